@@ -1,0 +1,1 @@
+"""Proves what an OpenQASM 3 program costs on average."""

@@ -1,0 +1,1 @@
+"""CFG to proved bounds."""

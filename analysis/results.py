@@ -1,0 +1,69 @@
+"""What an analysis returns: frozen, picklable values that every report format renders."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from qasm_cost.ir.diagnostics import Diagnostic
+
+Status: TypeAlias = Literal["exact", "bound", "infinite", "unknown"]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The expected value of one metric."""
+
+    status: Status
+    initial: Literal["any", "zero"]
+    """The start states of the qubits that the claim covers."""
+    expression: str | None = None
+    """Python syntax over the inputs and `pauli('X0 Z3')`; None unless `exact` or `bound`."""
+    worst_case: float | None = None
+    """At least the expression, over all covered start states and inputs."""
+    zero_state: float | None = None
+    """At least the expression, over all inputs, from |0...0>. None for a loop that depends on its state."""
+    reason: str | None = None
+    """Why there is no finite answer, or why it covers the all-zero start only."""
+    assumptions: tuple[str, ...] = ()
+    _ceiling: tuple[Fraction, Fraction] | None = field(default=None, repr=False)
+    """(a, b) such that a + b sqrt(2) is the worst case before it was rounded to a float."""
+
+    def is_at_most(self, limit: Fraction | int) -> bool:
+        """Whether the worst case is proved to be at most `limit`, compared exactly."""
+        if self._ceiling is None:
+            return False
+        rational, root = self._ceiling
+        room = limit - rational
+        # x |x| is increasing, so it removes the square root without changing the order.
+        return 2 * root * abs(root) <= room * abs(room)
+
+
+@dataclass(frozen=True)
+class LoopReport:
+    """A loop statement. Its costs are for one run from its entry, without what follows it."""
+
+    line: int
+    column: int
+    depth: int
+    kind: Literal["while", "for"]
+    metrics: Mapping[str, Cost]
+    path: str | None = None
+    """The included file that holds the loop, or None for the file itself."""
+    rounds_for_confidence: int | None = None
+    shares: Mapping[str, float] = field(default_factory=dict)
+    """On request: for each metric, the worst case of the part of the total that is spent in this loop."""
+    survival: tuple[tuple[int, float], ...] = ()
+    """On request: pairs of n and an upper bound on the probability of more than n rounds."""
+
+
+@dataclass(frozen=True)
+class Report:
+    """Everything that was proved about one program."""
+
+    path: str
+    qubits: tuple[str, ...]
+    inputs: tuple[str, ...]
+    metrics: Mapping[str, Cost]
+    loops: tuple[LoopReport, ...]
+    diagnostics: tuple[Diagnostic, ...]

@@ -1,0 +1,1 @@
+"""Options, configuration, reports and exit codes."""

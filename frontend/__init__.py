@@ -1,0 +1,1 @@
+"""Text to CFG (decode, parse, check, lower), and bounds back into the text."""

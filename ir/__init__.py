@@ -1,0 +1,1 @@
+"""The control-flow graph and the values that every stage shares."""

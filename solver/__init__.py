@@ -1,0 +1,1 @@
+"""Linear constraint systems, Handelman certificates and the pySMT backends."""
