@@ -1,0 +1,184 @@
+"""Real numbers: exact in Q(sqrt 2) where possible, and otherwise balls that enclose the true value.
+
+The three types mix freely under + - * /. Only an exact zero is falsy; a ball never is.
+"""
+
+from fractions import Fraction
+from typing import Any, TypeAlias, overload
+
+from flint import arb, fmpq
+
+from qasm_cost.ir.unitary import Angle
+
+ZERO = fmpq(0)
+ONE = fmpq(1)
+HALF = fmpq(1, 2)
+
+
+class Surd:
+    """rational + root * sqrt(2), where root is not 0. Build one with `surd`."""
+
+    __slots__ = ("rational", "root")
+
+    def __init__(self, rational: fmpq, root: fmpq) -> None:
+        self.rational = rational
+        self.root = root
+
+    @overload
+    def __add__(self, other: "Exact | int") -> "Exact": ...
+    @overload
+    def __add__(self, other: arb) -> arb: ...
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, Surd):
+            return surd(self.rational + other.rational, self.root + other.root)
+        if isinstance(other, fmpq | int):
+            return Surd(self.rational + other, self.root)
+        return ball(self) + other if isinstance(other, arb) else NotImplemented
+
+    @overload
+    def __mul__(self, other: "Exact | int") -> "Exact": ...
+    @overload
+    def __mul__(self, other: arb) -> arb: ...
+    def __mul__(self, other: Any) -> Any:
+        a, b = self.rational, self.root
+        if isinstance(other, Surd):
+            return surd(a * other.rational + 2 * b * other.root, a * other.root + b * other.rational)
+        if isinstance(other, fmpq | int):
+            return surd(a * other, b * other)
+        return ball(self) * other if isinstance(other, arb) else NotImplemented
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Surd":
+        return Surd(-self.rational, -self.root)
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
+
+    def __truediv__(self, other: Any) -> Any:
+        return self * (ONE / other)
+
+    def __rtruediv__(self, other: Any) -> Any:
+        norm = self.rational**2 - 2 * self.root**2
+        return Surd(self.rational / norm, -self.root / norm) * other
+
+    def __abs__(self) -> "Surd":
+        return self if sign(self) > 0 else -self
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Surd) and self.rational == other.rational and self.root == other.root
+
+    def __hash__(self) -> int:
+        return hash((fingerprint(self.rational), fingerprint(self.root)))
+
+    def __lt__(self, other: "Exact | int") -> bool:
+        return sign(self - other) < 0
+
+    def __le__(self, other: "Exact | int") -> bool:
+        return sign(self - other) <= 0
+
+    def __gt__(self, other: "Exact | int") -> bool:
+        return sign(self - other) > 0
+
+    def __ge__(self, other: "Exact | int") -> bool:
+        return sign(self - other) >= 0
+
+    def __repr__(self) -> str:
+        return f"({self.rational} + {self.root}*sqrt(2))"
+
+
+Exact: TypeAlias = fmpq | Surd
+Real: TypeAlias = fmpq | Surd | arb
+
+SQRT_HALF = Surd(ZERO, HALF)
+
+
+def surd(rational: fmpq, root: fmpq) -> Exact:
+    return Surd(rational, root) if root else rational
+
+
+def parts(value: Exact) -> tuple[fmpq, fmpq]:
+    return (value.rational, value.root) if isinstance(value, Surd) else (value, ZERO)
+
+
+def sign(value: Exact) -> int:
+    if isinstance(value, Surd):
+        # x |x| is increasing, so it removes the square root without changing the order.
+        value = value.rational * abs(value.rational) + 2 * value.root * abs(value.root)
+    return 0 if not value else 1 if value > ZERO else -1
+
+
+def rational(value: Fraction) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def ball(value: Real) -> arb:
+    if not isinstance(value, Surd):
+        return arb(value)
+    a, b = value.rational, value.root
+    if (a > ZERO) == (b > ZERO) or not a:
+        return arb(a) + arb(b) * arb(2).sqrt()
+    # The conjugate has no cancellation, which would cost every digit of a number with huge parts.
+    return arb(a * a - 2 * b * b) / (arb(a) - arb(b) * arb(2).sqrt())
+
+
+def middle(value: Real) -> Exact:
+    return value.mid().fmpq() if isinstance(value, arb) else value
+
+
+def radius(value: Real) -> fmpq:
+    return value.rad().fmpq() if isinstance(value, arb) else ZERO
+
+
+def magnitude(value: Real) -> Exact:
+    """At least the absolute value."""
+    return abs(middle(value)) + radius(value) if isinstance(value, arb) else abs(value)
+
+
+def ceiling(value: Real) -> fmpq:
+    """A rational that is at least the value, and as close as the working precision allows."""
+    return value if isinstance(value, fmpq) else ball(value).upper().fmpq()
+
+
+def same(a: Real, b: Real) -> bool:
+    """Whether they are one exact number or one ball."""
+    if isinstance(a, arb) and isinstance(b, arb):
+        return a is b or bool(a.mid() == b.mid() and a.rad() == b.rad())
+    return type(a) is type(b) and bool(a == b)
+
+
+def fingerprint(value: Real) -> int:
+    """A hash that agrees with `same`. flint's own hash of a rational is ten times slower."""
+    if isinstance(value, fmpq):
+        return hash((int(value.p), int(value.q)))
+    return hash(float(value)) if isinstance(value, arb) else hash(value)
+
+
+_EXACT_COSINES: dict[Fraction, Exact] = {
+    Fraction(0): ONE,
+    Fraction(1, 4): SQRT_HALF,
+    Fraction(1, 3): HALF,
+    Fraction(1, 2): ZERO,
+    Fraction(2, 3): -HALF,
+    Fraction(3, 4): -SQRT_HALF,
+    Fraction(1): -ONE,
+}
+
+
+def cosine(angle: Angle) -> Real:
+    pis = abs((angle.pis + 1) % 2 - 1)
+    if angle.radians:
+        return (arb.pi() * rational(angle.pis % 2) + rational(angle.radians)).cos()
+    return _EXACT_COSINES[pis] if pis in _EXACT_COSINES else arb.cos_pi_fmpq(rational(pis))
+
+
+def sine(angle: Angle) -> Real:
+    return cosine(Angle(angle.pis - Fraction(1, 2), angle.radians))
