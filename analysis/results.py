@@ -3,11 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, TypeVar
 
 from qasm_cost.ir.diagnostics import Diagnostic
 
+if TYPE_CHECKING:
+    from qasm_cost.analysis.states import State
+
 Status: TypeAlias = Literal["exact", "bound", "infinite", "unknown"]
+_Value = TypeVar("_Value")
+
+
+class _FrozenDict(dict[str, _Value]):
+    """Unlike a MappingProxyType, it can be pickled and hashed."""
+
+    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
+        raise TypeError("results are read-only")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
 
 
 @dataclass(frozen=True)
@@ -38,6 +57,25 @@ class Cost:
         # x |x| is increasing, so it removes the square root without changing the order.
         return 2 * root * abs(root) <= room * abs(room)
 
+    def evaluate(
+        self, inputs: Mapping[str, float | Fraction] | None = None, state: "State | None" = None
+    ) -> float:
+        """The expression at these inputs and this start state, |0...0> by default, to float precision.
+
+        A state is a label over `01+-rl`, a state vector or a density matrix. As in OpenQASM and Qiskit,
+        qubit 0 is the rightmost letter and the lowest bit of an index. Qubits beyond it are |0>.
+        Raises UsageError if there is no expression, or it does not cover the state.
+        """
+        from qasm_cost.analysis.evaluation import evaluate
+
+        return evaluate(self, inputs or {}, state)
+
+    def to_sympy(self) -> Any:
+        """The expression in SymPy, where `pauli('X0 Z1')` is the symbol `<X0 Z1>`."""
+        from qasm_cost.analysis.evaluation import to_sympy
+
+        return to_sympy(self)
+
 
 @dataclass(frozen=True)
 class LoopReport:
@@ -56,6 +94,10 @@ class LoopReport:
     survival: tuple[tuple[int, float], ...] = ()
     """On request: pairs of n and an upper bound on the probability of more than n rounds."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "metrics", _FrozenDict(self.metrics))
+        object.__setattr__(self, "shares", _FrozenDict(self.shares))
+
 
 @dataclass(frozen=True)
 class Report:
@@ -67,3 +109,6 @@ class Report:
     metrics: Mapping[str, Cost]
     loops: tuple[LoopReport, ...]
     diagnostics: tuple[Diagnostic, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "metrics", _FrozenDict(self.metrics))

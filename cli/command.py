@@ -9,8 +9,9 @@ from functools import partial
 
 from qasm_cost.cli.artifacts import Artifacts
 from qasm_cost.cli.console import Console, is_terminal
+from qasm_cost.cli.files import find_files
 from qasm_cost.cli.phrases import one_line
-from qasm_cost.cli.plan import Job, choose_format, plan_jobs
+from qasm_cost.cli.plan import Job, check_outputs, choose_format, plan_jobs
 from qasm_cost.cli.reporter import Reporter
 from qasm_cost.cli.result import BAD_INPUT, BUG, PROVED, FileResult, Run, worst_exit_code
 from qasm_cost.cli.work import do_job, import_analysis
@@ -44,7 +45,10 @@ def _run(arguments: Namespace, console: Console) -> int:
     jobs: list[Job] = []
     errors, codes = [], []
     try:
-        jobs = plan_jobs(arguments, output_format)
+        paths = find_files(arguments.files)
+        check_outputs(arguments, output_format, paths)
+        reporter.output_is_safe = True
+        jobs = plan_jobs(arguments, output_format, paths)
         import_analysis(jobs)
         _do_jobs(jobs, arguments, console, reporter)
     except UsageError as error:

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from qasm_cost.analysis.cost_model import load_cost_model
 from qasm_cost.analysis.options import Options, Prices
 from qasm_cost.cli.config import Config, nearest_config
-from qasm_cost.cli.files import find_files
+from qasm_cost.frontend.source import MAX_BYTES
 from qasm_cost.ir.diagnostics import UsageError
 
 STDIN = "<stdin>"
@@ -40,10 +40,8 @@ def choose_format(arguments: Namespace) -> str:
     return "text" if several or arguments.in_place else "qasm"
 
 
-def plan_jobs(arguments: Namespace, output_format: str) -> list[Job]:
+def plan_jobs(arguments: Namespace, output_format: str, paths: Sequence[str]) -> list[Job]:
     """Raises UsageError, before any work is done or any file is written."""
-    paths = find_files(arguments.files)
-    _check_outputs(arguments, output_format, paths)
     for folder in arguments.include_dirs:
         if not os.path.isdir(folder):
             raise UsageError(f"-I {folder}: no such folder")
@@ -69,7 +67,10 @@ def plan_jobs(arguments: Namespace, output_format: str) -> list[Job]:
     return jobs
 
 
-def _check_outputs(arguments: Namespace, output_format: str, paths: Sequence[str]) -> None:
+def check_outputs(arguments: Namespace, output_format: str, paths: Sequence[str]) -> None:
+    """Raises UsageError if an output cannot be written, or would destroy an input."""
+    if arguments.certificate == "-":
+        raise UsageError("--certificate needs the name of a file")
     if len(paths) > 1 and output_format == "qasm":
         raise UsageError("--format qasm takes one file; annotate several with --in-place")
     if len(paths) > 1 and arguments.certificate:
@@ -97,7 +98,7 @@ def _is_model(target: str, arguments: Namespace) -> bool:
 
 def _read_stdin() -> bytes:
     try:
-        return sys.stdin.buffer.read()
+        return sys.stdin.buffer.read(MAX_BYTES + 1)
     except (OSError, AttributeError):
         raise UsageError("cannot read standard input") from None
 

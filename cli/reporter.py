@@ -17,6 +17,8 @@ DOCUMENTS = ("json", "github", "sarif", "html")
 class Reporter:
     def __init__(self, arguments: Namespace, output_format: str, console: Console) -> None:
         self.results: list[FileResult] = []
+        self.output_is_safe = False
+        """Whether the -o file is known to be none of the inputs."""
         self._format = output_format
         self._console = console
         self._path: str | None = None if arguments.output == "-" else arguments.output
@@ -46,12 +48,10 @@ class Reporter:
     def finish(self, run: Run) -> None:
         if self._format in DOCUMENTS:
             document: str = import_module(f"qasm_cost.cli.formats.{self._format}").render(run)
-            # Options that were refused may have named an input as the output.
-            if run.results or self._path is None:
-                self._write(document.encode(errors="backslashreplace"))
+            self._write(document.encode(errors="backslashreplace"))
         elif self._format == "text" and len(run.results) > 1 and not self._quiet:
             self._write_text(text.tally(run.results))
-        if self._path is not None and self._pending:
+        if self._path is not None and self._pending and self.output_is_safe:
             write_file(self._path, b"".join(self._pending))
 
     def _summary(self, result: FileResult, color: bool) -> str:

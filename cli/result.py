@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from qasm_cost.analysis.pipeline import LoopSystem
 
 PROVED, OVER_BUDGET, BAD_INPUT, NOT_FINITE, BUG = range(5)
+OUTCOMES = {
+    PROVED: "proved",
+    OVER_BUDGET: "over budget",
+    NOT_FINITE: "unknown or infinite",
+    BAD_INPUT: "with errors",
+    BUG: "with an internal error",
+}
 
 USAGE = "usage"
 INTERNAL = "internal-error"

@@ -4,17 +4,14 @@ import dataclasses
 import gc
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qasm_cost.analysis.results import Report
 from qasm_cost.cli.budgets import Verdict, judge
 from qasm_cost.cli.plan import Job
 from qasm_cost.cli.result import USAGE, FileResult, failure, file_error, internal_error
+from qasm_cost.frontend.source import Source, decode, read
 from qasm_cost.ir.deadline import Deadline, OutOfTimeError
 from qasm_cost.ir.diagnostics import ProgramError, UsageError
-
-if TYPE_CHECKING:
-    from qasm_cost.frontend.source import Source
 
 Progress = Callable[[str], None]
 
@@ -35,8 +32,6 @@ def import_analysis(jobs: list[Job]) -> None:
 
 
 def do_job(job: Job, progress: Progress | None = None) -> FileResult:
-    from qasm_cost.frontend.source import decode, read
-
     try:
         source = read(Path(job.path)) if job.data is None else decode(job.data, job.path, Path())
         return _emit_graph(job, source) if job.emit in ("cfg", "dot") else _analyse(job, source, progress)
@@ -51,7 +46,7 @@ def do_job(job: Job, progress: Progress | None = None) -> FileResult:
         return failure(job.path, job.options, [diagnostic])._replace(traceback=traceback.format_exc())
 
 
-def _analyse(job: Job, source: "Source", progress: Progress | None) -> FileResult:
+def _analyse(job: Job, source: Source, progress: Progress | None) -> FileResult:
     from qasm_cost.analysis import pipeline
 
     outcome = pipeline.run(source, job.options, progress)
@@ -77,7 +72,7 @@ def _analyse(job: Job, source: "Source", progress: Progress | None) -> FileResul
     )
 
 
-def _verdicts(job: Job, source: "Source", report: Report, progress: Progress | None) -> tuple[Verdict, ...]:
+def _verdicts(job: Job, source: Source, report: Report, progress: Progress | None) -> tuple[Verdict, ...]:
     """Shares cost time, so a second run finds them, and only to explain a miss."""
     from qasm_cost.analysis import pipeline
 
@@ -101,7 +96,7 @@ def _verdicts(job: Job, source: "Source", report: Report, progress: Progress | N
     return tuple(new if new.metric in missed else old for old, new in zip(verdicts, explained, strict=True))
 
 
-def _emit_graph(job: Job, source: "Source") -> FileResult:
+def _emit_graph(job: Job, source: Source) -> FileResult:
     from qasm_cost.frontend.load import load
     from qasm_cost.ir.dot import format_dot
     from qasm_cost.ir.text import format_program

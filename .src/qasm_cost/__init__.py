@@ -1,1 +1,36 @@
 """Proves what an OpenQASM 3 program costs on average."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from qasm_cost.ir.version import __version__
+
+if TYPE_CHECKING:
+    from qasm_cost.analysis.api import analyze, analyze_file
+    from qasm_cost.analysis.results import Cost, LoopReport, Report
+    from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, QasmCostError, UsageError
+
+__all__ = [
+    "Cost",
+    "Diagnostic",
+    "LoopReport",
+    "ProgramError",
+    "QasmCostError",
+    "Report",
+    "UsageError",
+    "__version__",
+    "analyze",
+    "analyze_file",
+]
+
+if not TYPE_CHECKING:
+    # Names load on first use, so that `qasm-cost --version` imports no library.
+    def __getattr__(name):
+        if name in __all__:
+            for home in ("ir.diagnostics", "analysis.results", "analysis.api"):
+                if value := getattr(import_module(f"qasm_cost.{home}"), name, None):
+                    return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__():
+        return __all__

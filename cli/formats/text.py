@@ -5,17 +5,10 @@ from collections.abc import Sequence
 
 from qasm_cost.analysis.results import LoopReport
 from qasm_cost.cli import budgets, phrases
-from qasm_cost.cli.result import BAD_INPUT, BUG, NOT_FINITE, OVER_BUDGET, PROVED, FileResult
+from qasm_cost.cli.result import OUTCOMES, FileResult
 
 BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
 MAX_LOOPS = 20
-OUTCOMES = {
-    PROVED: "proved",
-    OVER_BUDGET: "over budget",
-    NOT_FINITE: "unknown or infinite",
-    BAD_INPUT: "with errors",
-    BUG: "with an internal error",
-}
 
 Line = tuple[str, str | None]
 """Text and its colour."""
@@ -53,8 +46,7 @@ def diagnostics(result: FileResult, color: bool, warnings: bool) -> str:
         return ""
     from qasm_cost.frontend.render import render
 
-    path = phrases.one_line(result.report.path)
-    return "".join(render(diagnostic, path, color).rstrip("\n") + "\n" for diagnostic in shown)
+    return "".join(render(diagnostic, result.report.path, color) + "\n" for diagnostic in shown)
 
 
 def tally(results: Sequence[FileResult]) -> str:
