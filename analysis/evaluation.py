@@ -118,12 +118,7 @@ def evaluate(cost: Cost, inputs: Mapping[str, float | Fraction], state: State | 
             raise UsageError(
                 f"the cost depends on {name}; pass inputs={{{name!r}: ...}}{suggestion(name, inputs)}"
             )
-        try:
-            value = inputs[name]
-            # NumPy's integers would wrap around inside a Fraction.
-            return Fraction(int(value) if value == int(value) else value)
-        except (TypeError, ValueError, OverflowError):
-            raise UsageError(f"the input {name} must be a finite number, not {inputs[name]!r}") from None
+        return _exact_input(name, inputs[name])
 
     functions: dict[str, Callable[..., Any]] = {
         "sqrt": _square_root,
@@ -142,6 +137,15 @@ def evaluate(cost: Cost, inputs: Mapping[str, float | Fraction], state: State | 
         return float(_Reader(text, Algebra(Fraction, value_of, functions, choose)).read())
     except OverflowError:
         return math.inf
+
+
+def _exact_input(name: str, value: float | Fraction) -> Fraction:
+    try:
+        # Not Fraction(value): it would take a string, and keep a NumPy integer that wraps around.
+        whole = math.floor(value)
+        return Fraction(int(whole)) if whole == value else Fraction(*value.as_integer_ratio())
+    except (TypeError, ValueError, OverflowError):
+        raise UsageError(f"the input {name} must be a finite number, not {value!r}") from None
 
 
 def _square_root(value: Fraction) -> Fraction:

@@ -131,7 +131,7 @@ def assumptions(report: Report) -> list[str]:
 def rounds(loop: LoopReport, confidence: Fraction) -> str:
     """What --confidence proved. Starts with the word `rounds`."""
     if loop.rounds_for_confidence is None:
-        return f"rounds: no cap is proved for probability {exact(confidence)}"
+        return f"rounds unknown: no cap is proved for probability {exact(confidence)}"
     return f"rounds <= {loop.rounds_for_confidence} with probability {exact(confidence)}"
 
 

@@ -22,7 +22,7 @@ def render(run: Run) -> str:
         *(_tag("p", error, "error") for error in run.errors),
         _contents(run) if len(run.results) > 1 else "",
         *(_article(result, f"file{index}") for index, result in enumerate(run.results)),
-        _tag("footer", f"qasm-cost {__version__}, with the solver {run.solver}. Decimals are rounded up."),
+        _tag("footer", f"qasm-cost {__version__}, with the solver {run.solver}. Costs are rounded up."),
     ]
     return (
         '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'

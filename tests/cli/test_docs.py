@@ -1,0 +1,48 @@
+"""Runs the manual's examples in a copy of docs/examples. `...` in their output stands for any text."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.cli.support import COMMAND, ROOT, write
+
+PAGES = ["cli.md", "pipelines.md", "cost-models.md", "hardware.md", "json.md", "python.md"]
+
+
+def run_session(session):
+    environment = {**os.environ, "PATH": f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"}
+    for example in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
+        command, _, expected = example.partition("\n")
+        printed = subprocess.run(
+            command, shell=True, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        ).stdout
+        pattern = re.escape(expected.replace("\n...\n", "\n...")).replace(re.escape("..."), ".*")
+        assert re.fullmatch(pattern, printed, re.DOTALL), f"{command}\n{printed}"
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_examples(name):
+    shutil.copytree(ROOT / "docs" / "examples", ".", dirs_exist_ok=True)
+    blocks = re.findall(r"^```(.*?)\n(.*?)^```", (ROOT / "docs" / name).read_text(), re.DOTALL | re.MULTILINE)
+    assert {"console", "pycon"} & {kind for kind, _ in blocks}
+    for kind, content in blocks:
+        if " file=" in kind:
+            write(kind.partition(" file=")[2], content)
+        elif kind == "console":
+            run_session(content)
+    python = "\n".join(content for kind, content in blocks if kind == "pycon")
+    assert (
+        doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(python, {}, name, name, 0)).failed
+        == 0
+    )
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links(name):
+    targets = re.findall(r"\]\(([^)#]+)", (ROOT / "docs" / name).read_text())
+    assert [target for target in targets if not (ROOT / "docs" / target).exists()] == []
