@@ -1,0 +1,29 @@
+// expect: ticks tight = 8/5 * max(n, 0)
+//   at: n=-2; n=0; n=1; n=2; n=9
+OPENQASM 3.0;
+include "stdgates.inc";
+// Rotates `target` by Rx(arccos(3/5)) with probability 5/8, else leaves it as it was.
+def trial(qubit[2] control, qubit target) -> bool {
+  reset control;
+  h control;
+  h target;
+  ccx control[0], control[1], target;
+  s target;
+  ccx control[0], control[1], target;
+  h target;
+  h control;
+  bit[2] m = measure control;
+  bool failed = m != 0;
+  if (failed) x target;
+  return failed;
+}
+qubit[2] control;
+qubit target;
+input int n;
+for int i in [1:n] {
+  bool repeat = true;
+  while (repeat) {
+    // @cost.tick 1
+    repeat = trial(control, target);
+  }
+}

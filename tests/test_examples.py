@@ -1,0 +1,126 @@
+"""Every program in qasm_examples/ gets the result that its header states."""
+
+import math
+import random
+from functools import cache
+
+import pytest
+
+from tests.differential.product import FINITE, analyse, refusal
+from tests.reference import expected_costs, load
+from tests.reference.expression import evaluate, is_at_least, is_close
+from tests.reference.headers import Point, all_expectations
+
+EXPECTATIONS = {expectation.name: expectation for expectation in all_expectations()}
+FINITE_ONES = [name for name, expectation in EXPECTATIONS.items() if expectation.is_finite]
+SIMULATED = [name for name, expectation in EXPECTATIONS.items() if expectation.has_reference]
+TIGHT = 1e-6
+
+
+def points_of(expectation):
+    """The header's points, and each of its inputs again from further start states."""
+    listed = expectation.points or [Point({})]
+    if expectation.initial == "zero" or not expectation.is_finite:
+        return listed
+    if not (expectation.formula or expectation.has_reference):
+        return listed
+    rng = random.Random(expectation.name)
+    states = ["1" * 16, *("".join(rng.choices("01+-rl", k=16)) for _ in range(2))]
+    inputs = {str(point.inputs): point.inputs for point in listed}
+    return listed + [Point(values, state) for values in inputs.values() for state in states]
+
+
+@cache
+def simulated(name):
+    """Pairs of a point and the reference's estimate there."""
+    expectation, groups = EXPECTATIONS[name], {}
+    program = load(expectation.text, [expectation.metric])
+    for point in points_of(expectation):
+        groups.setdefault(str(point.inputs), []).append(point)
+    limit = 20_000 if expectation.is_finite else 250
+    found = []
+    for points in groups.values():
+        states = [point.state[: program.width] for point in points]
+        costs = expected_costs(program, states, points[0].inputs | expectation.fixed, max_nodes=limit)
+        found += [(point, cost[expectation.metric]) for point, cost in zip(points, costs, strict=True)]
+    return found
+
+
+def stated_value(expectation, point):
+    return evaluate(expectation.formula, point.inputs, point.state) if expectation.formula else point.value
+
+
+def true_values(name):
+    expectation = EXPECTATIONS[name]
+    stated = [(point, stated_value(expectation, point)) for point in points_of(expectation)]
+    if all(value is not None for _, value in stated):
+        return stated
+    return [(point, estimate.value) for point, estimate in simulated(name)]
+
+
+@cache
+def outcome(name, solver):
+    expectation = EXPECTATIONS[name]
+    certificate = solver == "z3" and expectation.is_finite
+    return analyse(
+        expectation.text, [expectation.metric], expectation.fixed, solver=solver, certificate=certificate
+    )
+
+
+def answer(name, solver):
+    return outcome(name, solver).report.metrics[EXPECTATIONS[name].metric]
+
+
+@pytest.mark.parametrize("name", SIMULATED)
+def test_header_agrees_with_the_reference(name):
+    expectation = EXPECTATIONS[name]
+    for point, estimate in simulated(name):
+        if not expectation.is_finite:
+            assert estimate.kind in (
+                ("diverges",) if expectation.want == "infinite" else ("diverges", "unfinished")
+            )
+            continue
+        assert estimate.kind == "converged", point
+        if (stated := stated_value(expectation, point)) is not None:
+            # Doubles lose a digit of the cost for each digit of the number of rounds.
+            assert is_close(estimate.value, stated, 1e-9 + 1e-15 * stated), point
+        if expectation.ceiling:
+            assert is_at_least(evaluate(expectation.ceiling, point.inputs), estimate.value), point
+
+
+@pytest.mark.parametrize("solver", ["z3", "cvc5"])
+@pytest.mark.parametrize("name", EXPECTATIONS)
+def test_answer_meets_the_header(name, solver):
+    expectation, cost = EXPECTATIONS[name], answer(name, solver)
+    if not expectation.is_finite:
+        assert cost.status in (("infinite",) if expectation.want == "infinite" else ("infinite", "unknown"))
+        assert cost.reason
+        assert (cost.expression, cost.worst_case) == (None, None)
+        return
+    assert cost.status in (("exact",) if expectation.want == "exact" else FINITE), cost.reason
+    assert cost.initial == expectation.initial
+    for point, true in true_values(name):
+        value = evaluate(cost.expression, point.inputs, point.state)
+        where = f"{cost.expression} at {point}"
+        assert is_at_least(value, true), where
+        assert cost.status == "bound" or is_close(value, true), where
+        most = evaluate(expectation.ceiling, point.inputs) if expectation.ceiling else true
+        assert is_at_least(most, value, TIGHT), where
+        assert is_at_least(or_infinity(cost.worst_case), value), where
+        assert point.state.strip("0") or is_at_least(or_infinity(cost.zero_state), value), where
+
+
+def or_infinity(summary):
+    return math.inf if summary is None else summary
+
+
+@pytest.mark.parametrize("name", EXPECTATIONS)
+def test_backends_give_the_same_answer(name):
+    z3, cvc5 = answer(name, "z3"), answer(name, "cvc5")
+    assert (z3.status, z3.initial, z3.expression) == (cvc5.status, cvc5.initial, cvc5.expression)
+
+
+@pytest.mark.parametrize("name", FINITE_ONES)
+def test_certificate_verifies(name):
+    assert answer(name, "z3").status in FINITE
+    assert refusal(EXPECTATIONS[name].text, outcome(name, "z3").certificate) is None
