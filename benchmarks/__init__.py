@@ -1,0 +1,1 @@
+"""Speed and memory of qasm-cost, beside the paper's tool and other estimators. Run `python -m benchmarks`."""
