@@ -5,9 +5,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from qasm_cost.frontend.limits import MAX_BYTES
 from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span
-
-MAX_BYTES = 64 << 20
 
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -26,7 +25,7 @@ _ZERO_PATTERNS = {
     (True, True, True, False): "utf-32-be",
 }
 
-LEGACY = "latin-1"
+_LEGACY = "latin-1"
 """Stands for every 8-bit code page. It keeps each byte, but is only a guess at what the byte means."""
 
 
@@ -41,18 +40,26 @@ class Source(NamedTuple):
     encoding: str = "utf-8"
     mark: bytes = b""
 
+    def readable(self) -> str:
+        """The text with LF line ends. In a legacy file, whatever is valid UTF-8 is read as such."""
+        text = re.sub(r"\r\n?", "\n", self.text) if "\r" in self.text else self.text
+        if self.encoding != _LEGACY:
+            return text
+        stray_bytes = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+        return text.encode(_LEGACY).decode("utf-8", "surrogateescape").translate(stray_bytes)
+
+    @property
+    def is_legacy(self) -> bool:
+        return self.encoding == _LEGACY
+
     def lines(self) -> list[str]:
         """The lines without their ends. Only LF, CRLF and CR end a line."""
-        lines = with_line_feeds(self.text).split("\n")
+        lines = self.readable().split("\n")
         return lines if lines[-1] else lines[:-1]
 
     def encode(self, text: str) -> bytes:
         """`text` in this file's encoding. A character that the encoding lacks is written as an escape."""
         return self.mark + text.encode(self.encoding, "backslashreplace")
-
-
-def with_line_feeds(text: str) -> str:
-    return re.sub(r"\r\n?", "\n", text) if "\r" in text else text
 
 
 def decode(data: bytes, path: str, directory: Path | None = None) -> Source:
@@ -68,7 +75,7 @@ def decode(data: bytes, path: str, directory: Path | None = None) -> Source:
                 f"the file starts as {encoding.upper()} but is damaged at byte {len(mark) + error.start}"
             )
             raise _refusal("encoding", message, "save it again as UTF-8") from None
-        text, encoding = body.decode(LEGACY), LEGACY
+        text, encoding = body.decode(_LEGACY), _LEGACY
     if "\0" in text:
         raise _refusal("encoding", "this is not a text file: it holds a NUL character")
     return Source(path, directory, text, encoding, mark)

@@ -1,0 +1,1 @@
+"""The library gates, and what modifiers make of them."""

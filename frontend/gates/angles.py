@@ -1,0 +1,79 @@
+"""Exact arithmetic on angles. Whatever is computed from an unmodelled angle is unmodelled."""
+
+import math
+from fractions import Fraction
+from typing import TypeAlias
+
+from qasm_cost.ir.unitary import Angle, Unmodelled
+
+Turn: TypeAlias = Angle | Unmodelled
+
+NOUGHT = Fraction(0)
+ZERO, PI = Angle(NOUGHT), Angle(Fraction(1))
+
+_PI_DIGITS = 60
+_PI_BELOW = Fraction(3141592653589793238462643383279502884197169399375105820974944, 10**_PI_DIGITS)
+_PI_ABOVE = _PI_BELOW + Fraction(1, 10**_PI_DIGITS)
+_TOLERANCE = Fraction(1, 10**12)
+
+
+def pi_times(numerator: int, denominator: int = 1) -> Angle:
+    return Angle(Fraction(numerator, denominator))
+
+
+def add(a: Turn, b: Turn) -> Turn:
+    if isinstance(a, Unmodelled) or b is ZERO:
+        return a
+    if isinstance(b, Unmodelled) or a is ZERO:
+        return b
+    return Angle(a.pis + b.pis, a.radians + b.radians)
+
+
+def scale(a: Turn, factor: Fraction | int) -> Turn:
+    if isinstance(a, Unmodelled) or a is ZERO:
+        return a if factor else ZERO
+    return Angle(a.pis and a.pis * factor, a.radians and a.radians * factor)
+
+
+def negate(a: Turn) -> Turn:
+    return scale(a, -1)
+
+
+def halve(a: Turn) -> Turn:
+    return scale(a, Fraction(1, 2))
+
+
+def eighths(a: Turn) -> int | None:
+    """The angle in eighths of a full turn, from 0 to 7, if it is a multiple of pi/4."""
+    if isinstance(a, Unmodelled) or a.radians or 4 % a.pis.denominator:
+        return None
+    return a.pis.numerator * 4 // a.pis.denominator % 8
+
+
+def reduce(a: Turn) -> Turn:
+    """The same phase, with its multiple of pi in (-1, 1]."""
+    if isinstance(a, Unmodelled) or -a.pis.denominator < a.pis.numerator <= a.pis.denominator:
+        return a
+    return Angle(1 - (1 - a.pis) % 2, a.radians)
+
+
+def principal(a: Turn) -> Turn:
+    """The same phase in (-pi, pi]."""
+    if isinstance(a, Unmodelled) or not a.radians:
+        return reduce(a)
+    turns = {math.ceil((a.pis + a.radians / pi - 1) / 2) for pi in (_PI_BELOW, _PI_ABOVE)}
+    if len(turns) > 1:
+        return Unmodelled("an angle under `pow` is too large to reduce; bring it between -pi and pi")
+    return Angle(a.pis - 2 * turns.pop(), a.radians)
+
+
+def snap(a: Angle) -> Angle:
+    """The multiple of pi/64 that is provably within 1e-12, or else `a` itself."""
+    if not a.radians and 64 % a.pis.denominator == 0:
+        return a
+    steps = 64 * (float(a.pis) + float(a.radians) / math.pi) if abs(a.radians) < 10**6 > abs(a.pis) else 0.0
+    if abs(steps - round(steps)) > 1e-4:
+        return a
+    nearest = Fraction(round(64 * (a.pis + a.radians / _PI_BELOW)), 64)
+    is_near = all(abs((a.pis - nearest) * pi + a.radians) <= _TOLERANCE for pi in (_PI_BELOW, _PI_ABOVE))
+    return Angle(nearest) if is_near else a

@@ -1,0 +1,61 @@
+"""A library gate with its parameters and modifiers, as the steps and kinds of one operation."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from qasm_cost.frontend.gates import forms
+from qasm_cost.frontend.gates.angles import Turn
+from qasm_cost.frontend.gates.kinds import kinds_of, possible_kinds
+from qasm_cost.frontend.gates.library import LibraryGate, is_hadamard
+from qasm_cost.ir.cfg import GateKind
+from qasm_cost.ir.unitary import Condition, Hadamard, Phase, Scramble, Step, Unmodelled
+
+
+class Instance(NamedTuple):
+    steps: tuple[Step, ...]
+    """On qubits that are numbered from 0, controls first."""
+    kinds: tuple[GateKind, ...]
+
+    def on(self, qubits: tuple[int, ...]) -> tuple[Step, ...]:
+        return tuple([_placed(step, qubits) for step in self.steps])
+
+
+def instantiate(
+    gate: LibraryGate,
+    parameters: Sequence[Turn],
+    exponents: Sequence[Fraction | Unmodelled],
+    control_bits: tuple[int, ...],
+) -> Instance:
+    """The exponents apply in order; `inv` is -1. Controls commute with them."""
+    control_bits += (1,) * gate.controls
+    width = len(control_bits) + gate.targets
+    if (
+        is_hadamard(gate)
+        and not control_bits
+        and all(isinstance(k, Fraction) and k % 2 == 1 for k in exponents)
+    ):
+        return Instance((Hadamard(0),), ("clifford",))
+    form = gate.form(*parameters)
+    for exponent in exponents:
+        raised = forms.power(form, exponent)
+        if isinstance(raised, Unmodelled):
+            return unknown(
+                width, raised, possible_kinds(width, may_be_toffoli=isinstance(exponent, Unmodelled))
+            )
+        form = raised
+    form = forms.controlled(form, control_bits)
+    steps = forms.steps_of(form)
+    return Instance(steps, kinds_of(steps, forms.simplified(form.core) if form.frame else steps, width))
+
+
+def unknown(
+    width: int, cause: Unmodelled, kinds: tuple[GateKind, ...] = ("clifford", "rotation")
+) -> Instance:
+    return Instance((Scramble(tuple(range(width)), cause),), kinds)
+
+
+def _placed(step: Step, qubits: tuple[int, ...]) -> Step:
+    if isinstance(step, Phase):
+        return Phase(tuple([Condition(qubits[q], axis, bit) for q, axis, bit in step.conditions]), step.angle)
+    return Hadamard(qubits[0]) if isinstance(step, Hadamard) else Scramble(qubits, step.cause)

@@ -1,0 +1,19 @@
+"""The limits that keep time and memory bounded. docs/language.md lists them."""
+
+MAX_BYTES = 64 << 20
+MAX_INCLUDES = 1_000
+MAX_ERRORS = 50
+MAX_BLOCK_DEPTH = 1_000
+MAX_BRACKET_DEPTH = 100
+MAX_EXPRESSION_DEPTH = 2_000
+MAX_CALL_DEPTH = 500
+MAX_QUBITS = 100_000
+MAX_CELLS = 100_000
+"""Bits of one register, or elements of one array."""
+MAX_INTEGER_BITS = 4_096
+MAX_EXPANSION = 2_000_000
+"""Statements, operations and variables that lowering may add to those written in the text."""
+MAX_ANGLE_EXPANSION = 500_000
+"""The part of that which one loop may use to give its angles a value."""
+MAX_CASES = 64
+"""The most values of a run-time angle that are told apart."""

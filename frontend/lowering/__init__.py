@@ -1,0 +1,1 @@
+"""Statements to the CFG. Names and types are checked on the way, in code that cannot run too."""

@@ -1,0 +1,110 @@
+"""Lowers a whole module."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+
+from openqasm3 import ast
+
+from qasm_cost.frontend.lowering import charges, gate_calls, gate_names, subroutines
+from qasm_cost.frontend.lowering.context import AbandonedError, Context
+from qasm_cost.frontend.lowering.inputs import BadOptionError, option_expression
+from qasm_cost.frontend.lowering.statements import STEPS
+from qasm_cost.frontend.lowering.values import Subroutine, cells_of
+from qasm_cost.frontend.problems import Problems, did_you_mean
+from qasm_cost.frontend.syntax.tree import Module
+from qasm_cost.ir.cfg import Assign, Program, Tick
+from qasm_cost.ir.deadline import Deadline
+from qasm_cost.ir.diagnostics import ProgramError, Span
+from qasm_cost.ir.expr import Var
+
+_START = Span(1, 1)
+
+
+def lower(
+    module: Module, inputs: Mapping[str, str], expect: Sequence[str], problems: Problems, deadline: Deadline
+) -> Program:
+    cx = Context(module, problems, deadline, STEPS)
+    cx.fixed_inputs = inputs
+    first = _count_declared_qubits(module, problems, deadline) if module.physical_qubits else 0
+    cx.physical_qubits = {number: first + rank for rank, number in enumerate(module.physical_qubits)}
+    cx.run(module.statements)
+    _check_definitions(cx)
+    _check_inputs(cx)
+    exit = _finish(cx, expect)
+    if problems.errors:
+        raise problems.refusal()
+    return Program(
+        blocks=cx.graph.blocks(),
+        exit=exit,
+        loops=tuple(sorted(cx.graph.loops, key=lambda loop: loop.entry)),
+        qubits=(*cx.qubits, *(f"${number}" for number in module.physical_qubits)),
+        variables=tuple(cx.graph.variables),
+        inputs=tuple(cx.inputs),
+        input_names=tuple(cx.input_names),
+        has_ticks=module.has_ticks,
+        gate_names=gate_names.all_names(cx),
+        assumptions=frozenset(cx.assumptions),
+        warnings=problems.in_source_order(),
+    )
+
+
+def _count_declared_qubits(module: Module, problems: Problems, deadline: Deadline) -> int:
+    """Physical qubits are numbered after the declared ones, whose sizes only declarations can affect."""
+    cx = Context(module, problems.scratch(), deadline, STEPS)
+    kinds = ast.QubitDeclaration | ast.ConstantDeclaration | ast.ClassicalDeclaration | ast.IODeclaration
+    with cx.skipped(), contextlib.suppress(ProgramError):
+        cx.run([statement for statement in module.statements if isinstance(statement.node, kinds)])
+    return len(cx.qubits)
+
+
+def _check_definitions(cx: Context) -> None:
+    """It comes last, because some exporters use a global in a subroutine before they declare it."""
+    with cx.skipped():
+        cx.checks_values = True
+        for _, gate in cx.gates.values():
+            if gate.bodies:
+                gate_calls.check_definition(cx, gate)
+        for symbol in cx.globals.values():
+            if isinstance(symbol, Subroutine):
+                with contextlib.suppress(AbandonedError):
+                    subroutines.check_definition(cx, symbol.statement)
+
+
+def _check_inputs(cx: Context) -> None:
+    nodes = [each.node for each in cx.module.statements if isinstance(each.node, ast.IODeclaration)]
+    declared = [node.identifier.name for node in nodes if node.io_identifier is ast.IOKeyword.input]
+    for name in cx.fixed_inputs:
+        if name not in declared:
+            help = did_you_mean(name, declared) or (f"it has {', '.join(declared)}" if declared else None)
+            cx.problems.error("unknown-input", f"the program has no input `{name}`", _START, help)
+
+
+def _finish(cx: Context, expect: Sequence[str]) -> int:
+    graph = cx.graph
+    if cx.ends and expect:
+        _clear_globals(cx)
+    graph.seal()
+    cx.enter(cx.ends + graph.leave())
+    if not cx.is_live:
+        graph.start_unreachable_block()
+    ticks: list[Tick] = []
+    for text in dict.fromkeys(expect):
+        try:
+            with option_expression(cx, text) as node:
+                ticks += charges.expectation(cx, text, node)
+        except BadOptionError as error:
+            cx.problems.error(
+                "bad-expect", f"cannot use --expect `{text}`: {error.message}", _START, error.help
+            )
+        except AbandonedError:
+            continue
+    for tick in ticks:
+        cx.emit(tick)
+    return len(graph.operations) - 1
+
+
+def _clear_globals(cx: Context) -> None:
+    """An `end` may come before a declaration, and the variable then reads as 0."""
+    cells = {cell for symbol in cx.globals.values() for cell in cells_of(symbol) if isinstance(cell, Var)}
+    declared = sorted(cell for cell in cells - set(cx.inputs) if cell.number < len(cx.graph.variables))
+    cx.graph.operations[0][:0] = [Assign(cell, 0, _START, implicit=True) for cell in declared]

@@ -1,0 +1,183 @@
+"""Lowers each statement by its kind, and carries on after an error."""
+
+from collections.abc import Callable
+from typing import Any
+
+from openqasm3 import ast
+
+from qasm_cost.frontend.lowering import (
+    branches,
+    charges,
+    declarations,
+    gate_calls,
+    gate_names,
+    loops,
+    measurements,
+    subroutines,
+)
+from qasm_cost.frontend.lowering.context import AbandonedError, Context, Exits, Steps, UnsupportedError
+from qasm_cost.frontend.lowering.expressions import evaluate
+from qasm_cost.frontend.lowering.values import Broken, Symbol
+from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode
+from qasm_cost.ir.cfg import Measure
+from qasm_cost.ir.unitary import Unmodelled
+
+_GLOBAL_ONLY = {
+    ast.QubitDeclaration: "qubits can only be declared",
+    ast.IODeclaration: "an `input` or `output` can only be declared",
+    ast.QuantumGateDefinition: "a gate can only be defined",
+    ast.SubroutineDefinition: "a subroutine can only be defined",
+    ast.ExternDeclaration: "an `extern` can only be declared",
+    ast.CalibrationDefinition: "a `defcal` can only stand",
+    ast.CalibrationGrammarDeclaration: "`defcalgrammar` can only stand",
+    ast.Include: "`include` can only stand",
+}
+_ALLOWED_IN_GATES = (
+    ast.QuantumGate, ast.QuantumPhase, ast.QuantumBarrier, ast.QuantumNop, ast.DelayInstruction, ast.Box,
+    ast.ForInLoop, ast.BranchingStatement, ast.CompoundStatement, ast.AliasStatement, ast.ConstantDeclaration,
+    TickNode,
+)  # fmt: skip
+_REPLAYABLE = (
+    ast.QuantumGate,
+    ast.QuantumMeasurementStatement,
+    ast.QuantumReset,
+    ast.QuantumBarrier,
+    TickNode,
+)
+
+
+def run(cx: Context, body: Body) -> None:
+    outer = cx.statement
+    if cx.frame.modifiers.exponents and cx.frame.modifiers.is_reversed:
+        body = _reversed(body)
+    try:
+        for statement in body:
+            cx.statement = statement
+            cx.spend(1)
+            if not _replay(cx, statement):
+                _lower(cx, statement)
+    finally:
+        cx.statement = outer
+
+
+def _reversed(body: Body) -> Body:
+    """Names are still declared before the gates that use them."""
+    declares = [isinstance(each.node, ast.AliasStatement | ast.ConstantDeclaration) for each in body]
+    names = [each for each, is_name in zip(body, declares, strict=True) if is_name]
+    return names + [each for each, is_name in zip(body, declares, strict=True) if not is_name][::-1]
+
+
+def _replay(cx: Context, statement: Statement) -> bool:
+    """Copies the operations that the same text gave before. Long files repeat few lines."""
+    earlier = cx.frame.replays.get(id(statement.node))
+    if earlier is None or not cx.is_live:
+        return False
+    span, operations = earlier
+    for operation in operations:
+        is_here = operation.span is span
+        cx.emit(operation._make((*operation[:-1], statement.span)) if is_here else operation)
+        if isinstance(operation, Measure) and operation.target:
+            cx.forget(operation.target)
+    return True
+
+
+def _lower(cx: Context, statement: Statement) -> None:
+    node = statement.node
+    kind = type(node)
+    block, reads, cells = cx.graph.block, cx.context_reads, len(cx.graph.variables)
+    start = 0 if block is None else len(cx.graph.operations[block])
+    checkpoint = cx.checkpoint() if statement.bodies and block is not None else None
+    try:
+        _check_place(cx, kind)
+        _LOWERINGS[kind](cx, node)
+    except (AbandonedError, UnsupportedError) as error:
+        cause = error.cause if isinstance(error, UnsupportedError) else None
+        if checkpoint:
+            cx.roll_back(checkpoint)
+        if cause:
+            cx.unsupported(cause)
+        _recover(cx, statement, cause)
+        return
+    if (
+        kind in _REPLAYABLE
+        and block is not None
+        and (block, reads, cells) == (cx.graph.block, cx.context_reads, len(cx.graph.variables))
+    ):
+        cx.frame.replays[id(node)] = statement.span, cx.graph.operations[block][start:]
+
+
+def _check_place(cx: Context, kind: type) -> None:
+    if kind in _GLOBAL_ONLY and not cx.is_global:
+        raise cx.error("misplaced", f"{_GLOBAL_ONLY[kind]} at the top level of a file", None)
+    if cx.frame.is_gate and kind not in _ALLOWED_IN_GATES:
+        raise cx.error(
+            "misplaced", "a gate's body can only apply gates", None, "use a `def` for anything else"
+        )
+
+
+def _recover(cx: Context, statement: Statement, cause: Unmodelled | None) -> None:
+    """Keeps one error from causing others, and from hiding those in the statement's bodies."""
+    node = statement.node
+    declared = node.target if isinstance(node, ast.AliasStatement) else getattr(node, "identifier", None)
+    declared = node.qubit if isinstance(node, ast.QubitDeclaration) else declared
+    names: dict[str, Symbol] = {declared.name: Broken(cause)} if declared else {}
+    if declared and not isinstance(node, ast.ForInLoop) and declared.name not in cx.frame.scopes[-1]:
+        cx.declare(declared.name, Broken(cause), declared)
+    if isinstance(node, ast.QuantumGateDefinition | ast.SubroutineDefinition):
+        return
+    bodies = statement.bodies
+    if isinstance(node, ast.SwitchStatement):
+        bodies = tuple(case.bodies[0] for case in bodies[0])
+    cx.frame.loops.append(Exits([], []))
+    with cx.skipped():
+        for body in bodies:
+            cx.run_scoped(body, names)
+    cx.frame.loops.pop()
+
+
+def _box(cx: Context, node: ast.Box) -> None:
+    if node.duration is not None:
+        charges.duration(cx, node.duration)
+    cx.run_scoped(cx.statement.bodies[0])
+
+
+def _end(cx: Context, _: ast.EndStatement) -> None:
+    cx.ends += cx.graph.leave()
+
+
+_LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
+    ast.QuantumGate: gate_calls.call_gate,
+    ast.QuantumPhase: gate_calls.call_gate,
+    ast.QuantumMeasurementStatement: measurements.measure_statement,
+    ast.QuantumReset: measurements.reset,
+    ast.QuantumBarrier: measurements.barrier,
+    ast.QuantumNop: measurements.barrier,
+    ast.DelayInstruction: charges.delay,
+    TickNode: charges.tick,
+    ast.QubitDeclaration: declarations.declare_qubits,
+    ast.ClassicalDeclaration: declarations.declare_variable,
+    ast.ConstantDeclaration: declarations.declare_constant,
+    ast.IODeclaration: declarations.declare_input_or_output,
+    ast.AliasStatement: declarations.declare_alias,
+    ast.ClassicalAssignment: declarations.assign,
+    ast.ExpressionStatement: lambda cx, node: evaluate(cx, node.expression),
+    ast.Include: gate_names.include,
+    ast.QuantumGateDefinition: gate_names.define_gate,
+    ast.CalibrationDefinition: gate_names.define_calibration,
+    ast.CalibrationStatement: lambda *_: None,
+    ast.CalibrationGrammarDeclaration: lambda *_: None,
+    ast.SubroutineDefinition: subroutines.define,
+    ast.ExternDeclaration: subroutines.define,
+    ast.ReturnStatement: subroutines.return_statement,
+    ast.BranchingStatement: branches.lower_if,
+    ast.SwitchStatement: branches.lower_switch,
+    ast.WhileLoop: loops.lower_while,
+    ast.ForInLoop: loops.lower_for,
+    ast.BreakStatement: loops.leave_round,
+    ast.ContinueStatement: loops.leave_round,
+    ast.EndStatement: _end,
+    ast.Box: _box,
+    ast.CompoundStatement: lambda cx, _: cx.run_scoped(cx.statement.bodies[0]),
+}
+
+STEPS = Steps(run, subroutines.call, measurements.measure)

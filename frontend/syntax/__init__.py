@@ -1,0 +1,1 @@
+"""Text to statements. The reference parser reads each kind of statement; this package finds them."""

@@ -1,0 +1,114 @@
+"""Parses simple statements and the heads of compound ones, each text and each shape only once."""
+
+from itertools import accumulate
+from typing import Any
+
+from qasm_cost.frontend import limits
+from qasm_cost.frontend.problems import Problems
+from qasm_cost.frontend.syntax.dialects import respell
+from qasm_cost.frontend.syntax.reference import InvalidError, Rejected, Word, accepted_length, parse_words
+from qasm_cost.frontend.syntax.templates import Template, compile_template
+from qasm_cost.frontend.syntax.tree import span_of_words
+from qasm_cost.frontend.syntax.words import HUGE, PHYSICAL, WORD, Shapes
+from qasm_cost.ir.deadline import Deadline
+from qasm_cost.ir.diagnostics import Span
+
+# The words that complete each kind of fragment to a statement, and how many of its own they replace.
+_COMPLETIONS: dict[str, tuple[tuple[str, ...], tuple[str, ...], int]] = {
+    "simple": ((), (), 0),
+    "head": ((), ("{", "}"), 0),
+    "opaque": (("gate",), ("{", "}"), 1),
+    "case": (("switch", "(", "true", ")", "{"), ("{", "}", "}"), 0),
+    "expression": (("return",), (";",), 0),
+    "value": (("bool", "sizeof", "="), (";",), 0),
+}
+_BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
+
+
+class FragmentError(Exception):
+    def __init__(self, code: str, message: str, span: Span, help: str | None = None) -> None:
+        self.code, self.message, self.span, self.help = code, message, span, help
+        self.resume: int | None = None
+        """The offset in the fragment at which the next statement seems to start."""
+
+
+class Fragments:
+    def __init__(
+        self, problems: Problems, deadline: Deadline, version: int = 3, shapes: Shapes | None = None
+    ) -> None:
+        self._problems, self._deadline, self._version = problems, deadline, version
+        self.shapes = shapes or Shapes()
+        self._nodes: dict[str, dict[str, Any]] = {kind: {} for kind in _COMPLETIONS}
+        self._templates: dict[tuple[str, ...], Template] = {}
+        self.physical_qubits: set[int] = set()
+
+    def parse(self, text: str, kind: str, origin: Span) -> Any:
+        """Raises FragmentError."""
+        node = self._nodes[kind].get(text)
+        if node is not None:
+            return node
+        texts = WORD.findall(text)
+        key = (kind, *map(self.shapes.__getitem__, texts))
+        template = self._templates.get(key)
+        if template is None:
+            template = self._templates[key] = self._compile(key[1:], kind, text, origin)
+        if PHYSICAL in key and texts[0] != "defcal":
+            self.physical_qubits.update(int(word[1:]) for word in texts if word[0] == "$")
+        node = self._nodes[kind][text] = template(texts)
+        return node
+
+    def _compile(self, shapes: tuple[str, ...], kind: str, text: str, origin: Span) -> Template:
+        _check_size(shapes, text, origin)
+        before, after, dropped = _COMPLETIONS[kind]
+        words, advice = respell([Word(shape, i) for i, shape in enumerate(shapes)][dropped:], self._version)
+        words = [
+            *(Word(shape, 0) for shape in before),
+            *words,
+            *(Word(shape, len(shapes)) for shape in after),
+        ]
+        try:
+            tree = parse_words(words, self._deadline)
+            if isinstance(tree, Rejected):
+                raise self._rejection(words, tree.index, kind, text, origin)
+            template = compile_template(tree)
+        except InvalidError as error:
+            span = span_of_words(text, origin, error.position, error.position)
+            raise FragmentError("syntax", error.message, span) from None
+        except RecursionError:
+            message = f"this expression is more than {limits.MAX_EXPRESSION_DEPTH:,} operators deep"
+            raise FragmentError("limit", message, origin, "split it over several statements") from None
+        if advice:
+            self._problems.warn("draft-syntax", "this syntax is from a draft of OpenQASM 3", origin, advice)
+        return template
+
+    def _rejection(self, words: list[Word], index: int, kind: str, text: str, origin: Span) -> FragmentError:
+        from qasm_cost.frontend.syntax.complaints import complain
+
+        matches = list(WORD.finditer(text))
+        texts = [match.group() for match in matches]
+        if kind == "simple" and (cut := self._missing_semicolon(words, index, text, matches)):
+            span = span_of_words(text[: matches[cut - 1].end()], origin, cut, cut)
+            error = FragmentError("missing-semicolon", f"expected `;` after `{texts[cut - 1][:40]}`", span)
+            error.resume = matches[cut - 1].end()
+            return error
+        code, message, position, help = complain(words, index, texts, self._deadline)
+        return FragmentError(code, message, span_of_words(text, origin, position, position), help)
+
+    def _missing_semicolon(self, words: list[Word], index: int, text: str, matches: list[Any]) -> int | None:
+        """The first word of the rejected word's line, if the words before that are a whole statement."""
+        position = words[index].position if index < len(words) else len(matches)
+        while (
+            0 < position < len(matches)
+            and "\n" not in text[matches[position - 1].end() : matches[position].start()]
+        ):
+            position -= 1
+        complete = [*(word for word in words if word.position < position), Word(";", position)]
+        return position if accepted_length(complete, self._deadline) > len(complete) else None
+
+
+def _check_size(shapes: tuple[str, ...], text: str, origin: Span) -> None:
+    if HUGE in shapes:
+        span = span_of_words(text, origin, shapes.index(HUGE), shapes.index(HUGE))
+        raise FragmentError("limit", f"this number has more than {limits.MAX_INTEGER_BITS:,} bits", span)
+    if max(accumulate(_BRACKETS.get(shape, 0) for shape in shapes), default=0) > limits.MAX_BRACKET_DEPTH:
+        raise FragmentError("limit", f"brackets are nested more than {limits.MAX_BRACKET_DEPTH} deep", origin)

@@ -1,0 +1,77 @@
+"""Separates code from comments, annotations and pragmas."""
+
+import re
+from typing import Literal, NamedTuple
+
+WRITTEN_KEYWORDS = ("total", "bound", "rounds", "assume")
+"""The `@cost.` keywords that qasm-cost writes, and ignores when it reads them."""
+
+VERSION = re.compile(r"\s*(?:OPENQASM\s+([0-9]{1,9})(\.[0-9]+)?(\s*;)?)?")
+"""Matches at the start of any code. Its groups are the major number, the minor one and the `;`."""
+
+# Each alternative starts with a literal, which lets the search skip plain code quickly.
+_NOT_CODE = re.compile(
+    r"""//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'|@[^\W\d][^\n]*"""
+    r"|\#pragma\b[^\n]*|p(?<!\wp)ragma\b[^\n]*"
+)
+_COST = re.compile(r"(?:(?:/[/*!]+\s*)?@|\#?pragma\s+(?=cost\.))(cost\b[.\w]*)", re.IGNORECASE)
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff\x1a]")
+
+
+class Marker(NamedTuple):
+    """An annotation, a pragma, a `@cost` comment, or a block comment that is not closed."""
+
+    start: int
+    end: int
+    kind: Literal["comment", "block", "unclosed", "annotation", "pragma"]
+    keyword: str | None
+    """Such as `cost.tick`. None for what belongs to other tools."""
+    rest: int
+    """Where the text after the keyword starts."""
+
+    @property
+    def is_written(self) -> bool:
+        return self.keyword is not None and self.keyword.removeprefix("cost.") in WRITTEN_KEYWORDS
+
+
+class Separated(NamedTuple):
+    text: str
+    code: str
+    """The text with everything but code blanked, so that offsets and lines are unchanged."""
+    markers: list[Marker]
+    block_comments: list[tuple[int, int]]
+
+    def starts_line(self, offset: int) -> bool:
+        """Whether no code stands before this offset on its line."""
+        return not self.code[self.code.rfind("\n", 0, offset) + 1 : offset].strip()
+
+
+def separate(text: str) -> Separated:
+    text = _INVISIBLE.sub(" ", text)
+    markers: list[Marker] = []
+    block_comments: list[tuple[int, int]] = []
+
+    def blank(match: re.Match[str]) -> str:
+        found = match.group()
+        if found[0] in "\"'":
+            return found
+        kind = _kind(found)
+        cost = _COST.match(text, *match.span()) if kind != "unclosed" else None
+        if cost:
+            markers.append(Marker(*match.span(), kind, cost.group(1), cost.end()))
+        elif kind not in ("comment", "block"):
+            markers.append(Marker(*match.span(), kind, None, match.end()))
+        if "\n" not in found:
+            return " " * len(found)
+        block_comments.append(match.span())
+        return "\n".join(" " * len(line) for line in found.split("\n"))
+
+    return Separated(text, _NOT_CODE.sub(blank, text), markers, block_comments)
+
+
+def _kind(found: str) -> Literal["comment", "block", "unclosed", "annotation", "pragma"]:
+    if found.startswith("//"):
+        return "comment"
+    if found.startswith("/*"):
+        return "block" if found.endswith("*/", 2) else "unclosed"
+    return "annotation" if found[0] == "@" else "pragma"
