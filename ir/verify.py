@@ -148,7 +148,7 @@ def _reads(part: cfg.Operation | cfg.Jump | cfg.Branch | None) -> Iterator[Expr]
 
 
 def _check_written_first(program: cfg.Program, order: list[int]) -> None:
-    """Sets of variables are bit masks. A path that ends in `Unsupported` proves nothing, so it has them all."""
+    """Sets of variables are bit masks. Nothing is claimed past `Unsupported`, so all count as written."""
     written = {0: sum(1 << variable.number for variable in program.inputs)}
     for number in order:
         if number not in written:

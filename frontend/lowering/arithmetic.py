@@ -4,11 +4,10 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.limits import MAX_INTEGER_BITS
 from qasm_cost.frontend.lowering import integers
-from qasm_cost.frontend.lowering.casts import to_bits, to_integer
+from qasm_cost.frontend.lowering.casts import note_overflow, to_bits, to_integer
 from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.integers import WIDE, bounds, difference, fits, product, total, wrap
 from qasm_cost.frontend.lowering.values import BIT, BOOL, INT, Bits, Integer, Type, Value
-from qasm_cost.ir.cfg import Assumption
 from qasm_cost.ir.expr import Expr, Operator, apply
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
@@ -27,12 +26,12 @@ def integer_binary(
         return shift(cx, symbol, a, to_integer(cx, b, node).expr, node)
     if symbol in _BITWISE and (bits := _on_registers(cx, _BITWISE[symbol], a, b, node)):
         return bits
+    if equality := _long_equality(cx, symbol, a, b):
+        return equality
     left, right = to_integer(cx, a, node), to_integer(cx, b, node)
     if symbol in _BITWISE and left.type.kind in ("bit", "bool") and right.type.kind in ("bit", "bool"):
         return Integer(_bitwise(_BITWISE[symbol], left.expr, right.expr), BIT)
-    type = (
-        left.type if symbol in _BITWISE and left.type == right.type else _common_type(left.type, right.type)
-    )
+    type = left.type if symbol in _BITWISE and left.type == right.type else _common_type(left, right)
     if symbol in ("+", "-", "*"):
         x, y = left.expr, right.expr
         if type.kind == "uint":
@@ -140,9 +139,27 @@ def _promoted(type: Type) -> Type:
     return type if type.width >= WIDE else INT
 
 
-def _common_type(a: Type, b: Type) -> Type:
-    """An unsized `int` ranks as C's `int` does: below every other wide type."""
-    return max(_promoted(a), _promoted(b), key=lambda type: (0 if type == INT else type.width, type.kind))
+def _common_type(a: Integer, b: Integer) -> Type:
+    return _promoted(max(a, b, key=_rank).type)
+
+
+def _rank(value: Integer) -> tuple[int, str]:
+    """An unsized `int` ranks as C's `int` does, and a longer constant as its `long`."""
+    type = _promoted(value.type)
+    if type != INT:
+        return type.width, type.kind
+    length = value.expr.bit_length() if isinstance(value.expr, int) else 0
+    return (max(64, length) if length >= WIDE else 0), type.kind
+
+
+def _long_equality(cx: Context, symbol: str, a: Integer | Bits, b: Integer | Bits) -> Integer | None:
+    """Compares a register that is too long to be a number."""
+    width = max(len(side.bits) if isinstance(side, Bits) else 0 for side in (a, b))
+    if width <= MAX_INTEGER_BITS or symbol not in ("==", "!="):
+        return None
+    pairs = zip(to_bits(cx, a, width), to_bits(cx, b, width), strict=True)
+    differs = integers.disjunction(*(_bitwise("^", x, y) for x, y in pairs))
+    return Integer(differs if symbol == "!=" else apply("not", differs), BOOL)
 
 
 def _power(cx: Context, base: Expr, exponent: Expr, type: Type, node: ast.QASMNode) -> Value:
@@ -164,10 +181,9 @@ def _power(cx: Context, base: Expr, exponent: Expr, type: Type, node: ast.QASMNo
 
 def _result(cx: Context, expr: Expr, type: Type, node: ast.QASMNode) -> Integer:
     expr = wrap(expr, type)
-    if isinstance(expr, int) and type.size is None and expr.bit_length() > 63:
-        if expr.bit_length() > MAX_INTEGER_BITS:
-            raise _too_large(cx, node)
-        cx.assumptions.add(Assumption.NO_OVERFLOW)
+    if isinstance(expr, int) and expr.bit_length() > MAX_INTEGER_BITS:
+        raise _too_large(cx, node)
+    note_overflow(cx, expr, type)
     return Integer(expr, type)
 
 

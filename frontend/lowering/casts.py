@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from openqasm3 import ast
 
 from qasm_cost.frontend.gates.angles import NOUGHT
-from qasm_cost.frontend.limits import MAX_CASES
+from qasm_cost.frontend.limits import MAX_CASES, MAX_INTEGER_BITS
 from qasm_cost.frontend.lowering import integers, reals
 from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.integers import Bounds, bounds, from_bits, product, total, wrap
@@ -52,10 +52,19 @@ def convert(cx: Context, value: Value, target: Type, node: Node, is_explicit: bo
     return converted
 
 
+def note_overflow(cx: Context, expr: Expr, type: Type) -> None:
+    if isinstance(expr, int) and not integers.fits((expr, expr), integers.full_range(type)):
+        cx.assumptions.add(Assumption.NO_OVERFLOW)
+
+
 def to_integer(cx: Context, value: Value, node: Node) -> Integer:
     """A register counts as unsigned."""
     if isinstance(value, Bits):
         width = len(value.bits)
+        if width > MAX_INTEGER_BITS:
+            raise cx.error(
+                "limit", f"a register of more than {MAX_INTEGER_BITS:,} bits is not a number", node
+            )
         return Integer(from_bits(value.bits), Type("uint", width) if width else UINT)
     if isinstance(value, Integer) and value.type.kind != "angle":
         return value
@@ -66,6 +75,8 @@ def to_condition(cx: Context, value: Value, node: Node) -> Expr:
     """An expression that is 0 exactly when the value is false."""
     if isinstance(value, Integer):
         return value.expr
+    if isinstance(value, Bits) and len(value.bits) > MAX_INTEGER_BITS:
+        return integers.disjunction(*value.bits)
     if isinstance(value, Bits):
         return value.bits[0] if len(value.bits) == 1 else apply("!=", from_bits(value.bits), 0)
     if type_of(value) != FLOAT:
@@ -155,7 +166,7 @@ def _to_register(cx: Context, value: Value, target: Type, node: Node, is_explici
 def _to_whole(cx: Context, value: Value, target: Type, node: Node, _: bool) -> Value:
     if isinstance(value, Bits):
         is_signed = target == Type("int", len(value.bits))
-        whole = from_bits(value.bits, is_signed)
+        whole = from_bits(value.bits, is_signed) if is_signed else to_integer(cx, value, node).expr
         return Integer(whole if is_signed else wrap(whole, target), target)
     if type_of(value) == FLOAT:
         real = to_real(cx, value, node)
@@ -165,9 +176,8 @@ def _to_whole(cx: Context, value: Value, target: Type, node: Node, _: bool) -> V
         return None
     whole = value.expr
     if target.kind == "int" and value.type.kind == "uint" and target.width <= value.type.width:
-        whole = wrap(integers.unwrapped(whole, target.width), Type("int", target.width))
-    if isinstance(whole, int) and target.size is None and whole > integers.full_range(target)[1]:
-        cx.assumptions.add(Assumption.NO_OVERFLOW)
+        whole = integers.as_signed(whole, target.width)
+    note_overflow(cx, wrap(whole, target), target)
     return Integer(wrap(whole, target), target)
 
 

@@ -104,8 +104,8 @@ class Context:
         self.module, self.problems, self.deadline = module, problems, deadline
         self.steps = steps
         self.graph = Graph()
-        self.frame = Frame()
-        self.globals = self.frame.scopes[0]
+        self.frame: Frame = Frame()
+        self.globals: dict[str, Symbol] = self.frame.scopes[0]
         self.calls: list[Statement] = []
         self.statement = Statement(None, Span(1, 1), "")
         self.ends: list[Edge] = []
@@ -119,6 +119,8 @@ class Context:
         self.checks_values = False
         """Whether a fault such as a bad index is an error although no code is being emitted."""
         self.checked: set[int] = set()
+        self.expanded: set[int] = set()
+        """The definitions whose values have been checked where they were called."""
 
         self.qubits: list[str] = []
         self.physical_qubits: dict[int, int] = {}
@@ -171,6 +173,8 @@ class Context:
         saved = self.frame, self.statement, self.wants_real
         self.frame, self.statement, self.wants_real = frame, frame.definition, False
         self.calls.append(frame.definition)
+        if self.is_live:
+            self.expanded.add(id(frame.definition))
         try:
             yield
         finally:
@@ -194,7 +198,9 @@ class Context:
             if name in scope:
                 self.context_reads += scope is not scopes[0]
                 return scope[name]
-        return self.globals[name] if name in self.globals else reals.CONSTANTS[name]
+        if name in self.globals:
+            return self.globals[name]
+        return reals.CONSTANTS[name]
 
     def is_local(self, name: str) -> bool:
         return any(name in scope for scope in self.frame.scopes)
@@ -263,12 +269,14 @@ class Context:
         self.graph.facts.set(
             target.number, Unwritten(0) if implicit else value if isinstance(value, int) else None
         )
-        if not isinstance(value, int):
+        if self.trials or self.causes:
             self.derive(target, value)
 
     def derive(self, target: Var, value: Expr) -> None:
         if trial := self._trial_behind(value):
             self.trials[target] = trial
+        else:
+            self.trials.pop(target, None)
         if self.causes and (cause := self.cause_behind(value)):
             self.causes[target] = cause
 
@@ -285,6 +293,17 @@ class Context:
         temporary = self.variable(name, bounds(value))
         self.assign(temporary, value)
         return temporary
+
+    def save_index(self, value: Expr) -> Expr:
+        """Shares one copy among the operands of a statement, so that they branch together."""
+        for operation in reversed(
+            self.graph.operations[self.graph.block] if self.graph.block is not None else ()
+        ):
+            if not isinstance(operation, Assign) or operation.target.name != "%index":
+                break
+            if operation.value == value:
+                return operation.target
+        return self.save(value, "%index")
 
     def atom(self, value: Expr) -> Expr:
         """The value in a form that is cheap to repeat."""
@@ -335,7 +354,10 @@ class Context:
             is_last = position == len(cases) and otherwise is None
             then, rest = self.graph.fork(1 if is_last else apply("==", selector, value), self.statement.span)
             self.enter(then)
-            action(case)
+            try:
+                action(case)
+            except UnsupportedError as error:
+                self.unsupported(error.cause)
             finished += self.graph.leave()
             self.enter(rest)
         if otherwise:

@@ -160,7 +160,7 @@ def _indices(cx: Context, element: Any) -> list[Index]:
     for node in element:
         if isinstance(node, ast.RangeDefinition):
             start, step, stop = (
-                part and _slice_bound(cx, part) for part in (node.start, node.step, node.end)
+                None if part is None else _slice_bound(cx, part) for part in (node.start, node.step, node.end)
             )
             if step == 0:
                 raise cx.error("bad-value", "the step of a range cannot be 0", node.step)
@@ -319,6 +319,12 @@ def _integer_literal(cx: Context, node: ast.IntegerLiteral) -> Value:
     return Number(float(node.value)) if is_real else Integer(node.value, INT)
 
 
+def _bit_string(cx: Context, node: ast.BitstringLiteral) -> Value:
+    if node.width > MAX_CELLS:
+        raise cx.error("limit", f"this bit string is longer than the limit of {MAX_CELLS:,}", node)
+    return Bits(tuple(map(int, reversed(f"{node.value:0{node.width}b}"))))
+
+
 def _finite(cx: Context, node: Any) -> float:
     try:
         return reals.finite(node.value).value
@@ -342,7 +348,7 @@ _EVALUATORS: dict[type, Callable[[Context, Any], Value]] = {
     ast.FloatLiteral: lambda cx, node: Number(_finite(cx, node)),
     ast.ImaginaryLiteral: lambda cx, node: complex(0, _finite(cx, node)),
     ast.BooleanLiteral: lambda _, node: Integer(int(node.value), BOOL),
-    ast.BitstringLiteral: lambda _, node: Bits(tuple(node.value >> i & 1 for i in range(node.width))),
+    ast.BitstringLiteral: _bit_string,
     ast.DurationLiteral: _duration,
     ast.DurationOf: lambda *_: Unknown(
         DURATION, Unmodelled("`durationof` depends on the device; write a length")

@@ -28,23 +28,27 @@ class Facts:
             self.state = State(self.state, cell, old, value)
             self.values[cell] = value
 
-    def restore(self, state: State) -> None:
+    def restore(self, state: State) -> dict[int, Any]:
+        """Gives the value that each cell it touched had before."""
         base = _common_ancestor(self.state, state)
+        before: dict[int, Any] = {}
         for change in _path(self.state, base):
+            before.setdefault(change.cell, change.new)
             self.values[change.cell] = change.old
         for change in reversed(list(_path(state, base))):
+            before.setdefault(change.cell, change.old)
             self.values[change.cell] = change.new
         self.state = state
+        return before
 
-    def rewind(self, states: Sequence[State]) -> dict[int, list[Any]]:
-        """Goes back to where the states parted. Gives, for each cell changed since, its value in each."""
-        base = states[0]
+    def visit(self, states: Sequence[State]) -> dict[int, list[Any]]:
+        """Goes through the states in turn. Gives the values met in each cell that is not the same in all."""
+        self.restore(states[0])
+        met: dict[int, list[Any]] = {}
         for state in states[1:]:
-            base = _common_ancestor(base, state)
-        self.restore(base)
-        changes = [{c.cell: c.new for c in reversed(list(_path(state, base)))} for state in states]
-        cells = {cell: self.values.get(cell) for changed in changes for cell in changed}
-        return {cell: [changed.get(cell, old) for changed in changes] for cell, old in cells.items()}
+            for cell, before in self.restore(state).items():
+                met.setdefault(cell, [before]).append(self.values[cell])
+        return met
 
 
 def _path(state: State, base: State) -> Iterator[State]:

@@ -19,14 +19,13 @@ from qasm_cost.frontend.lowering.expressions import evaluate, real_valued, size
 from qasm_cost.frontend.lowering.gate_names import find_gate
 from qasm_cost.frontend.lowering.measurements import operand, sample_of
 from qasm_cost.frontend.lowering.values import FLOAT, Chosen, Number, Qubits, Real, Table, Unknown
-from qasm_cost.frontend.lowering.workload import least_work
+from qasm_cost.frontend.lowering.workload import least_work, needs_loop
 from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall
 from qasm_cost.ir.unitary import Angle, Unmodelled
 
 _INVERSE = Number(-1.0)
-_MOST_COPIED_WORK = 100_000
 _SAME_QUBIT = Unmodelled("two indices that are computed at run time may name the same qubit; test them first")
 _PHASE_HELP = "Qiskit and Braket leave that phase out; `cu3` or `ctrl @ ry` mean the same everywhere"
 
@@ -203,7 +202,7 @@ def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, 
 
     work = least_work(cx, definition)
     cx.foresee(work)
-    if repeats > 1 and repeats * work > _MOST_COPIED_WORK:
+    if needs_loop(repeats, work):
         loops.repeat(cx, repeats, once)
     else:
         for _ in range(repeats):

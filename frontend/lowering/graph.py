@@ -49,6 +49,7 @@ class Graph:
         self._tests: dict[int, tuple[Expr, Span]] = {}
         self._targets: dict[tuple[int, bool | None], int] = {}
         self._sealed = 0
+        self.has_merged_unwritten = False
 
     def variable(self, name: str, low: int | None, high: int | None) -> Var:
         variable = Var(len(self.variables), name, low, high)
@@ -124,19 +125,26 @@ class Graph:
         return Jump(self._targets[block, None]) if (block, None) in self._targets else None
 
     def _merge(self, edges: Sequence[Edge], span: Span) -> None:
-        if len(edges) == 1:
-            self.facts.restore(edges[0].state)
-            return
-        for cell, facts in self.facts.rewind([edge.state for edge in edges]).items():
-            values = [fact.value if isinstance(fact, Unwritten) else fact for fact in facts]
+        merged = {}
+        for cell, facts in self.facts.visit([edge.state for edge in edges]).items():
+            values = list(map(_value_of, facts))
             if all(value == values[0] for value in values):
-                merged = next((fact for fact in facts if isinstance(fact, Unwritten)), values[0])
+                merged[cell] = next((fact for fact in facts if isinstance(fact, Unwritten)), values[0])
+            elif cell < 0 and None not in values and len(edges) <= MAX_CASES:
+                merged[cell] = self._merge_floats(edges, cell, span)
             else:
-                merged = self._merge_floats(edges, values, span) if cell < 0 else None
-            self.facts.set(cell, merged)
+                merged[cell] = None
+        for cell, fact in merged.items():
+            self.facts.set(cell, fact)
 
-    def _merge_floats(self, edges: Sequence[Edge], values: list[Any], span: Span) -> Table | Unknown | None:
+    def _merge_floats(self, edges: Sequence[Edge], cell: int, span: Span) -> Table | Unknown | None:
         """Has each edge record which of the floats it brings."""
+        values = []
+        for edge in edges:
+            self.facts.restore(edge.state)
+            fact = self.facts.values[cell]
+            self.has_merged_unwritten |= isinstance(fact, Unwritten)
+            values.append(_value_of(fact))
         tables = [Table(0, (value,)) if isinstance(value, Number) else value for value in values]
         if not all(isinstance(table, Table) for table in tables):
             return next((table for table in tables if isinstance(table, Unknown)), None)
@@ -148,3 +156,7 @@ class Graph:
             self.operations[edge.block].append(Assign(selector, total(table.selector, offset), span))
             offset += len(table.rows)
         return Table(selector, rows)
+
+
+def _value_of(fact: Any) -> Any:
+    return fact.value if isinstance(fact, Unwritten) else fact

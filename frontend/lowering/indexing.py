@@ -68,10 +68,12 @@ def _select_from(
     if not values or not cx.is_live:
         values = range(_position(cx, low or high or 0, size, node) if not values else 0, size)[:1]
     cx.spend(len(values))
+    base, offset = integers.split_constant(index)
     options = {
-        value: _select_from(cx, indices, shape, [*settled, value % size], part, node) for value in values
+        value - offset: _select_from(cx, indices, shape, [*settled, value % size], part, node)
+        for value in values
     }
-    return Chosen(cx.save(index, "%index"), options)
+    return Chosen(cx.save_index(base), options)
 
 
 def _shape(cx: Context, entity: Entity, node: ast.QASMNode) -> tuple[int, ...]:

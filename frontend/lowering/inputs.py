@@ -72,6 +72,8 @@ def fix(
         with option_expression(cx, _spelt_out(text, place.type)) as node:
             cx.needs_constant = True
             value = value_for(cx, place, node)
+            if cx.problems.has_warned("integer-division"):
+                raise BadOptionError("it divides integers; make one side a float, as in 1.0/2")
             if isinstance(place, Array) and not isinstance(value, Array):
                 raise BadOptionError("an array is written in braces, as in {1, 2}")
             if isinstance(place, Variable):

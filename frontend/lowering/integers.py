@@ -63,6 +63,13 @@ def _joined(operator: Operator, parts: Sequence[Expr], neutral: int) -> Expr:
     return apply(operator, *parts) if len(parts) > 1 else parts[0] if parts else neutral
 
 
+def split_constant(expr: Expr) -> tuple[Expr, int]:
+    """The rest of a sum, and its constant term."""
+    if isinstance(expr, Op) and expr.operator == "+" and isinstance(expr.args[-1], int):
+        return total(*expr.args[:-1]), expr.args[-1]
+    return expr, 0
+
+
 def from_bits(bits: Sequence[Expr], is_signed: bool = False) -> Expr:
     top = len(bits) - 1
     return total(
@@ -72,6 +79,8 @@ def from_bits(bits: Sequence[Expr], is_signed: bool = False) -> Expr:
 
 def bit_of(expr: Expr, position: int) -> Expr:
     """In two's complement."""
+    if isinstance(expr, int):
+        return expr >> position & 1
     shifted = apply("floordiv", expr, 1 << position) if position else expr
     low, high = bounds(shifted)
     return low if low is not None and low == high and low in (0, 1) else modulo(shifted, 2)
@@ -97,14 +106,20 @@ def wrap(expr: Expr, type: Type) -> Expr:
     """The value that an int, uint or angle of this type gets from `expr`."""
     low, high = full_range(type)
     modulus = high - low + 1
-    if isinstance(expr, int) and type.size is not None:
-        return (expr - low) % modulus + low
+    if isinstance(expr, int) and type.size is not None and type.kind != "int":
+        return expr % modulus
     if fits(bounds(expr), limits(type)):
         return expr
     expr = unwrapped(expr, type.width)
     if limits(type)[1] is None:
         return expr if fits(bounds(expr), (0, None)) else apply("wrap_below", expr, modulus)
     return total(modulo(total(expr, -low), modulus), low)
+
+
+def as_signed(expr: Expr, width: int) -> Expr:
+    """The `int` with the same bits as a `uint`, where that is known to differ from its value."""
+    half = 1 << (width - 1)
+    return (expr + half) % (2 * half) - half if isinstance(expr, int) else unwrapped(expr, width)
 
 
 def unwrapped(expr: Expr, width: int) -> Expr:
@@ -119,6 +134,12 @@ def fits(inner: Bounds, outer: Bounds) -> bool:
     return (outer[0] is None or (inner[0] is not None and inner[0] >= outer[0])) and (
         outer[1] is None or (inner[1] is not None and inner[1] <= outer[1])
     )
+
+
+def hull(parts: Sequence[Bounds]) -> Bounds:
+    lows = [low for low, _ in parts if low is not None]
+    highs = [high for _, high in parts if high is not None]
+    return min(lows) if len(lows) == len(parts) else None, max(highs) if len(highs) == len(parts) else None
 
 
 def bounds(expr: Expr) -> Bounds:
@@ -144,14 +165,13 @@ def _arithmetic_bounds(operator: Operator, args: list[Bounds]) -> Bounds:
         for arg in args:
             result = _product_bounds(result, arg)
         return result
-    args = args[1:] if operator == "if" else args
+    if operator == "if":
+        return hull(args[1:])
     lows = [low for low, _ in args if low is not None]
     highs = [high for _, high in args if high is not None]
     has_low, has_high = len(lows) == len(args), len(highs) == len(args)
     if operator == "+":
         return sum(lows) if has_low else None, sum(highs) if has_high else None
-    if operator == "if":
-        return min(lows) if has_low else None, max(highs) if has_high else None
     if operator == "&" and (
         masks := [high for low, high in args if low is not None and low >= 0 and high is not None]
     ):

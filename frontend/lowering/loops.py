@@ -13,7 +13,7 @@ from openqasm3 import ast
 from qasm_cost.frontend.limits import MAX_ANGLE_EXPANSION
 from qasm_cost.frontend.lowering import integers, storage, writes
 from qasm_cost.frontend.lowering.context import Context, Exits, Trial, UnrollError
-from qasm_cost.frontend.lowering.expressions import condition, evaluate, integer, scalar_type
+from qasm_cost.frontend.lowering.expressions import condition, evaluate, has_call, integer, scalar_type
 from qasm_cost.frontend.lowering.graph import Edge, Unwritten
 from qasm_cost.frontend.lowering.integers import bounds, conjunction, disjunction, total
 from qasm_cost.frontend.lowering.values import (
@@ -185,12 +185,12 @@ def _check_for(cx: Context, type: Type, is_skipped: bool) -> None:
 def _range(cx: Context, node: ast.RangeDefinition) -> _Range:
     if node.start is None or node.end is None:
         raise cx.error("type-mismatch", "the range of a `for` needs both of its ends", node)
-    parts = [1 if part is None else cx.save(integer(cx, part), name) for part, name in (
-        (node.start, "%start"), (node.step, "%step"), (node.end, "%stop"),
-    )]  # fmt: skip
-    if parts[1] == 0:
+    start = integer(cx, node.start)
+    start = cx.save(start) if has_call(cx, [node.step, node.end]) else start
+    step = 1 if node.step is None else cx.save(integer(cx, node.step), "%step")
+    if step == 0:
         cx.fault("bad-value", "the step of a range cannot be 0", node.step)
-    return _Range(parts[0], parts[1] or 1, parts[2])
+    return _Range(start, step or 1, cx.save(integer(cx, node.end), "%stop"))
 
 
 def _items(cx: Context, node: ast.Expression | ast.DiscreteSet) -> list[Value]:
@@ -306,7 +306,7 @@ def _count(
     one_round: Callable[[Var], list[Edge]],
 ) -> None:
     start, step, stop = limits
-    low, high = bounds(apply("if", Var(0, "", 0, 1), start, total(stop, step)))
+    low, high = integers.hull([bounds(start), bounds(total(stop, step))])
     if isinstance(step, int):
         low, high = (bounds(start)[0], high) if step > 0 else (low, bounds(start)[1])
     else:

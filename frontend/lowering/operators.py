@@ -162,16 +162,16 @@ def _on_durations(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNo
             return Duration(_PYTHON[symbol](a.ns, b.ns), _PYTHON[symbol](a.dt, b.dt), a.times)
         return Unknown(DURATION, cause)
     sides: list[Real] = [Unknown(FLOAT, cause)] * 2
-    if isinstance(a, Duration) and isinstance(b, Duration) and a.times == b.times == 1:
-        if not (a.dt or b.dt) or not (a.ns or b.ns):
-            sides = [Number(float(side.ns + side.dt)) for side in (a, b)]
+    known = [side for side in (a, b) if isinstance(side, Duration) and side.times == 1]
+    if len(known) == 2 and not (any(side.dt for side in known) and any(side.ns for side in known)):
+        sides = [Number(float(side.ns + side.dt)) for side in known]
     return _on_floats(cx, symbol, sides[0], sides[1], node)
 
 
 def _scaled_duration(cx: Context, symbol: str, duration: Value, by: Value, node: ast.QASMNode) -> Value:
-    if isinstance(duration, Duration) and isinstance(by, Integer) and symbol == "*" and not _is_angle(by):
-        if not isinstance(by.expr, int):
-            return duration._replace(times=product(duration.times, by.expr))
+    count = by.expr if isinstance(by, Integer) and symbol == "*" and not _is_angle(by) else 1
+    if isinstance(duration, Duration) and not isinstance(count, int):
+        return duration._replace(times=product(duration.times, count))
     real = to_real(cx, by, node)
     if not isinstance(duration, Duration):
         return duration

@@ -12,7 +12,7 @@ from qasm_cost.frontend.lowering.statements import STEPS
 from qasm_cost.frontend.lowering.values import Subroutine, cells_of
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax.tree import Module
-from qasm_cost.ir.cfg import Assign, Program, Tick
+from qasm_cost.ir.cfg import Assign, Assumption, Program, Tick
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import ProgramError, Span
 from qasm_cost.ir.expr import Var
@@ -31,6 +31,8 @@ def lower(
     _check_definitions(cx)
     _check_inputs(cx)
     exit = _finish(cx, expect)
+    if cx.graph.has_merged_unwritten:
+        cx.assumptions.add(Assumption.ZERO)
     if problems.errors:
         raise problems.refusal()
     return Program(
@@ -59,15 +61,13 @@ def _count_declared_qubits(module: Module, problems: Problems, deadline: Deadlin
 
 def _check_definitions(cx: Context) -> None:
     """It comes last, because some exporters use a global in a subroutine before they declare it."""
-    with cx.skipped():
-        cx.checks_values = True
-        for _, gate in cx.gates.values():
-            if gate.bodies:
-                gate_calls.check_definition(cx, gate)
-        for symbol in cx.globals.values():
-            if isinstance(symbol, Subroutine):
-                with contextlib.suppress(AbandonedError):
-                    subroutines.check_definition(cx, symbol.statement)
+    gates = [gate for _, gate in cx.gates.values() if gate.bodies]
+    others = [symbol.statement for symbol in cx.globals.values() if isinstance(symbol, Subroutine)]
+    for definition in (*gates, *others):
+        is_gate = isinstance(definition.node, ast.QuantumGateDefinition)
+        with cx.skipped(), contextlib.suppress(AbandonedError):
+            cx.checks_values = id(definition) not in cx.expanded
+            (gate_calls if is_gate else subroutines).check_definition(cx, definition)
 
 
 def _check_inputs(cx: Context) -> None:

@@ -75,7 +75,7 @@ def _replay(cx: Context, statement: Statement) -> bool:
     span, operations = earlier
     for operation in operations:
         is_here = operation.span is span
-        cx.emit(operation._make((*operation[:-1], statement.span)) if is_here else operation)
+        cx.emit(tuple.__new__(type(operation), (*operation[:-1], statement.span)) if is_here else operation)
         if isinstance(operation, Measure) and operation.target:
             cx.forget(operation.target)
     return True

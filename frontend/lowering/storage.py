@@ -8,7 +8,7 @@ from typing import Any
 from qasm_cost.frontend.gates.angles import NOUGHT
 from qasm_cost.frontend.lowering import integers
 from qasm_cost.frontend.lowering.casts import Node, convert
-from qasm_cost.frontend.lowering.context import NOWHERE, Context
+from qasm_cost.frontend.lowering.context import NOWHERE, Context, UnsupportedError
 from qasm_cost.frontend.lowering.graph import Unwritten
 from qasm_cost.frontend.lowering.values import (
     BIT,
@@ -219,6 +219,10 @@ def with_each_choice(cx: Context, entities: Sequence[Any], action: Callable[[lis
         return
 
     def settle(key: int) -> None:
+        if any(
+            isinstance(e, Chosen) and e.selector == first.selector and key not in e.options for e in entities
+        ):
+            raise UnsupportedError(OUT_OF_RANGE)
         with_each_choice(cx, [_settled(entity, first, key) for entity in entities], action)
 
     keys = first.options if isinstance(first, Chosen) else range(len(first.rows))
@@ -231,7 +235,7 @@ def with_each_choice(cx: Context, entities: Sequence[Any], action: Callable[[lis
 
 
 def _settled(entity: Any, chosen: Chosen | Table, key: int) -> Any:
-    if isinstance(entity, Chosen) and entity.selector == chosen.selector and key in entity.options:
+    if isinstance(entity, Chosen) and entity.selector == chosen.selector:
         return entity.options[key]
     if isinstance(entity, Table) and entity.selector == chosen.selector and 0 <= key < len(entity.rows):
         return entity.rows[key]

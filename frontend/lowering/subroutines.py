@@ -128,7 +128,7 @@ def _result(cx: Context, node: Any) -> Variable | None:
 def _signature(cx: Context, parameter: Any) -> tuple[Type | None, int | tuple[int, ...] | None]:
     """No type and the size for qubits; a type and the shape or rank for arrays; or just a type."""
     if isinstance(parameter, ast.QuantumArgument):
-        return None, parameter.size and size(cx, parameter.size, 0, MAX_QUBITS)
+        return None, None if parameter.size is None else size(cx, parameter.size, 0, MAX_QUBITS)
     if not isinstance(parameter.type, ast.ArrayReferenceType):
         return scalar_type(cx, parameter.type), None
     type, dimensions = scalar_type(cx, parameter.type.base_type), parameter.type.dimensions

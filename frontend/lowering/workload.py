@@ -1,10 +1,14 @@
 """Foresees how far a definition expands, so that one which doubles sixty times is refused at once."""
 
+import math
+
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.values import Subroutine
 from qasm_cost.frontend.syntax.tree import Statement
+
+_MOST_COPIED_WORK = 100_000
 
 
 def least_work(cx: Context, definition: Statement) -> int:
@@ -16,9 +20,20 @@ def least_work(cx: Context, definition: Statement) -> int:
             if _may_leave(statement):
                 break
             callee = _callee(cx, statement.node)
-            work += least_work(cx, callee) if callee and callee.bodies else 1
+            work += _repeated(statement.node, least_work(cx, callee)) if callee and callee.bodies else 1
         cx.least_work[key] = work
     return cx.least_work[key]
+
+
+def _repeated(node: ast.QASMNode, work: int) -> int:
+    powers = [each.argument for each in getattr(node, "modifiers", ()) if each.modifier.name == "pow"]
+    repeats = math.prod(power.value if isinstance(power, ast.IntegerLiteral) else 0 for power in powers)
+    return work if needs_loop(repeats, work) else max(1, repeats * work)
+
+
+def needs_loop(repeats: int, work: int) -> bool:
+    """Whether a power of one of the file's gates is too long to write out."""
+    return repeats > 1 and repeats * work > _MOST_COPIED_WORK
 
 
 def _may_leave(statement: Statement) -> bool:
@@ -28,8 +43,7 @@ def _may_leave(statement: Statement) -> bool:
 
 def _callee(cx: Context, node: ast.QASMNode) -> Statement | None:
     if isinstance(node, ast.QuantumGate):
-        has_power = any(modifier.modifier.name == "pow" for modifier in node.modifiers)
-        return cx.gates[node.name.name][1] if node.name.name in cx.gates and not has_power else None
+        return cx.gates[node.name.name][1] if node.name.name in cx.gates else None
     call = next(
         filter(None, (getattr(node, part, None) for part in ("expression", "rvalue", "init_expression"))),
         None,

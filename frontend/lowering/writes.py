@@ -30,12 +30,15 @@ def written_cells(cx: Context, loop: Statement) -> list[Cell]:
     cells = [
         cell for name, index in sorted(summary.targets, key=str) for cell in _cells(_visible(cx, name), index)
     ]
-    for callee in _callees(cx, summary):
+    callees = _callees(cx, summary)
+    for callee in callees:
         if any(
             getattr(parameter, "access", None) is ast.AccessControl.mutable
             for parameter in callee.node.arguments
         ):
-            passed = [_visible(cx, name) for name in sorted(summary.passed)] + list(cx.globals.values())
+            passed = [_visible(cx, name) for name in sorted(summary.passed)] + [
+                cx.globals.get(name) for other in callees for name in sorted(_summary(cx, other).passed)
+            ]
             cells += [cell for symbol in passed if isinstance(symbol, Array) for cell in cells_of(symbol)]
         targets = sorted(_summary(cx, callee).targets, key=str)
         cells += [cell for name, index in targets for cell in _cells(cx.globals.get(name), index)]
@@ -123,7 +126,7 @@ def _note_calls(statement: Statement, summary: Summary) -> None:
 def _targets(statement: Statement) -> list[tuple[str, int | None]]:
     node = statement.node
     if isinstance(node, ast.AliasStatement):
-        return [(name, None) for name in _NAME.findall(statement.text)]
+        return [(name, None) for name in _aliased(node.value)]
     target: Any = getattr(node, "lvalue", None)
     target = node.target if isinstance(node, ast.QuantumMeasurementStatement) else target
     if not isinstance(target, ast.IndexedIdentifier):
@@ -131,3 +134,12 @@ def _targets(statement: Statement) -> list[tuple[str, int | None]]:
     first = target.indices[0]
     is_literal = isinstance(first, list) and isinstance(first[0], ast.IntegerLiteral)
     return [(target.name.name, first[0].value if is_literal else None)]  # type: ignore[index, union-attr]
+
+
+def _aliased(node: ast.Expression) -> list[str]:
+    """What a `let` names counts as written, since it can be written through the new name."""
+    if isinstance(node, ast.Concatenation):
+        return _aliased(node.lhs) + _aliased(node.rhs)
+    if isinstance(node, ast.IndexExpression):
+        return _aliased(node.collection)
+    return [node.name] if isinstance(node, ast.Identifier) else []

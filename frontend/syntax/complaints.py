@@ -87,6 +87,8 @@ def _help(words: Sequence[Word], index: int, texts: Sequence[str], position: int
         if text in _FOREIGN and (text != "pow" or "@" not in texts):
             return _FOREIGN[text]
     text = texts[position] if position < len(texts) else ""
+    if position == 1 and texts[0] in ("if", "while", "switch"):
+        return f"put brackets round the test, as in `{texts[0]} (...)`"
     if text == "," and texts[0] in TYPE_KEYWORDS:
         return "declare one name in each statement"
     if text == "=" and texts[0] in ("if", "while"):

@@ -69,7 +69,7 @@ class Fragments:
         try:
             tree = parse_words(words, self._deadline)
             if isinstance(tree, Rejected):
-                raise self._rejection(words, tree.index, kind, text, origin)
+                raise self._rejection(words, tree.accepted, kind, text, origin)
             template = compile_template(tree)
         except InvalidError as error:
             span = span_of_words(text, origin, error.position, error.position)

@@ -87,7 +87,7 @@ class Outline:
             self._problems.error("syntax", "this `else` follows no `if`", span)
             self._offset = start + len(word)
         elif word == "OPENQASM":
-            self._problems.error("version", "the version must come first, as in `OPENQASM 3.0;`", span)
+            self._problems.error("version", "a version must come first, and read like `OPENQASM 3.0;`", span)
             self._offset = extents.end_of_simple(self._code, start)
         elif statement := self._simple(word, start, span):
             body.append(statement)

@@ -22,7 +22,7 @@ _TOKEN_TYPES: dict[str, int] = {
     **dict.fromkeys(("<", ">", "<=", ">="), _Parser.ComparisonOperator),
     **dict.fromkeys(("<<", ">>"), _Parser.BitshiftOperator),
     **dict.fromkeys(
-        ["+=", "-=", "*=", "/=", "&=", "|=", "^=", "<<=", ">>=", "%=", "**="],
+        [f"{symbol}=" for symbol in (*"+-*/%&|^", "<<", ">>", "**")],
         _Parser.CompoundAssignmentOperator,
     ),
     **dict.fromkeys(("true", "false"), _Parser.BooleanLiteral),
@@ -44,8 +44,8 @@ class Word(NamedTuple):
 
 
 class Rejected(NamedTuple):
-    index: int
-    """Of the first word that cannot continue the statement; the number of words if it stops short."""
+    accepted: int
+    """How many words come before the first one that cannot continue the statement."""
 
 
 class InvalidError(Exception):
@@ -75,7 +75,7 @@ def parse_words(words: Sequence[Word], deadline: Deadline) -> ast.Statement | Re
 def accepted_length(words: Sequence[Word], deadline: Deadline) -> int:
     """How many of the words the grammar accepts; one more than all of them if they are complete."""
     tree = _recognise(words, PredictionMode.SLL, deadline)
-    return tree.index if isinstance(tree, Rejected) else len(words) + 1
+    return tree.accepted if isinstance(tree, Rejected) else len(words) + 1
 
 
 def _recognise(words: Sequence[Word], mode: Any, deadline: Deadline) -> Any:

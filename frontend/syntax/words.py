@@ -7,58 +7,15 @@ from qasm_cost.frontend.limits import MAX_INTEGER_BITS
 
 NAME, INTEGER, FLOAT, PHYSICAL, HUGE = "<name>", "<integer>", "<float>", "<physical>", "<huge>"
 
-TYPE_KEYWORDS = frozenset(
-    ["bit", "bool", "int", "uint", "float", "angle", "complex", "duration", "stretch", "array", "qubit"]
-)
-KEYWORDS = TYPE_KEYWORDS | frozenset(
-    [
-        "OPENQASM",
-        "include",
-        "defcalgrammar",
-        "def",
-        "cal",
-        "defcal",
-        "gate",
-        "extern",
-        "box",
-        "let",
-        "break",
-        "continue",
-        "if",
-        "else",
-        "end",
-        "return",
-        "for",
-        "while",
-        "in",
-        "switch",
-        "case",
-        "default",
-        "nop",
-        "input",
-        "output",
-        "const",
-        "readonly",
-        "mutable",
-        "qreg",
-        "creg",
-        "void",
-        "gphase",
-        "inv",
-        "pow",
-        "ctrl",
-        "negctrl",
-        "durationof",
-        "delay",
-        "reset",
-        "measure",
-        "barrier",
-        "true",
-        "false",
-        "im",
-        "sizeof",
-    ]
-)
+TYPE_KEYWORDS = frozenset({
+    "bit", "bool", "int", "uint", "float", "angle", "complex", "duration", "stretch", "array", "qubit",
+})  # fmt: skip
+KEYWORDS = TYPE_KEYWORDS | {
+    "OPENQASM", "include", "defcalgrammar", "def", "cal", "defcal", "gate", "extern", "box", "let", "break",
+    "continue", "if", "else", "end", "return", "for", "while", "in", "switch", "case", "default", "nop",
+    "input", "output", "const", "readonly", "mutable", "qreg", "creg", "void", "gphase", "inv", "pow", "ctrl",
+    "negctrl", "durationof", "delay", "reset", "measure", "barrier", "true", "false", "im", "sizeof",
+}  # fmt: skip
 
 IDENTIFIER = r"[^\W\d][\w\u0300-\u036f]*"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
