@@ -1,0 +1,1 @@
+"""Certificates: written by the prover, and checked with no search and no solver."""

@@ -1,0 +1,1 @@
+"""The two representations of observables: Pauli sums, and matrices on reachable subspaces."""

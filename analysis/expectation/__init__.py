@@ -1,0 +1,1 @@
+"""Expectations: functions from a classical state to an observable, kept as decision diagrams."""

@@ -1,0 +1,177 @@
+"""Metrics: what each operation costs, summed over each block."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
+
+from flint import fmpq
+
+from qasm_cost.analysis.options import BUILT_IN_METRICS, Options, Prices
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.steps import Charge, Stop
+from qasm_cost.ir import cfg
+from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span, UsageError
+from qasm_cost.ir.effort import spend
+from qasm_cost.ir.numbers import rational
+
+
+class AtMost(NamedTuple):
+    """A price that the true one may be below, as for a gate whose angle is not known."""
+
+    price: Fraction | int
+
+
+Metric: TypeAlias = Callable[[cfg.Operation], Fraction | int | AtMost]
+"""The price of an operation; for a tick or a delay, of one unit of its amount."""
+
+_GATE_KINDS = {"t-count": "t", "toffoli": "toffoli", "rotations": "rotation"}
+
+
+def _is_counted_gate(operation: cfg.Operation) -> bool:
+    return isinstance(operation, cfg.Gate) and operation.name != "gphase"
+
+
+def _of_kind(kind: str) -> Metric:
+    def price(operation: cfg.Operation) -> int | AtMost:
+        if not isinstance(operation, cfg.Gate) or kind not in operation.kinds:
+            return 0
+        return 1 if len(operation.kinds) == 1 else AtMost(1)
+
+    return price
+
+
+def _from_prices(name: str, prices: Prices) -> Metric:
+    def refuse(message: str, advice: str, span: Span) -> ProgramError:
+        return ProgramError([Diagnostic("error", "unpriced", f"the metric `{name}` {message}", span, advice)])
+
+    def gate(operation: cfg.Gate | cfg.GateCall) -> Fraction | int:
+        if any(outer in prices.gates for outer in operation.within):
+            return 0
+        if operation.name in prices.gates or not _is_counted_gate(operation):
+            return prices.gates.get(operation.name, 0)
+        if prices.other_gates is None:
+            advice = f'add `{operation.name} = PRICE` or `"*" = PRICE` to the cost model'
+            raise refuse(f"has no price for the gate `{operation.name}`", advice, operation.span)
+        return prices.other_gates
+
+    def price(operation: cfg.Operation) -> Fraction | int:
+        if isinstance(operation, cfg.Gate | cfg.GateCall):
+            return gate(operation)
+        if isinstance(operation, cfg.Delay) and prices.delay_per_ns is not None:
+            unit = 1 if operation.unit == "ns" else prices.dt_ns
+            if unit is None:
+                raise refuse(
+                    "cannot convert a delay in dt", "add `dt_ns = LENGTH` to the cost model", operation.span
+                )
+            return prices.delay_per_ns * unit * operation.scale
+        if isinstance(operation, cfg.Event):
+            return prices.branch if operation.kind == "test" else 0
+        return {cfg.Measure: prices.measure, cfg.Reset: prices.reset}.get(type(operation), 0)
+
+    return price
+
+
+def metric_named(name: str, cost_model: Mapping[str, Prices]) -> Metric:
+    if name in cost_model:
+        return _from_prices(name, cost_model[name])
+    if name in _GATE_KINDS:
+        return _of_kind(_GATE_KINDS[name])
+    if name.startswith("gate:"):
+        return lambda op: int(
+            isinstance(op, cfg.Gate | cfg.GateCall) and op.name == name.removeprefix("gate:")
+        )
+    simple: dict[str, Metric] = {
+        "iterations": lambda op: int(isinstance(op, cfg.Event) and op.kind == "while"),
+        "gates": lambda op: int(_is_counted_gate(op)),
+        "two-qubit": lambda op: int(
+            isinstance(op, cfg.Gate) and _is_counted_gate(op) and len(op.qubits) == 2
+        ),
+        "measurements": lambda op: int(isinstance(op, cfg.Measure)),
+        "resets": lambda op: int(isinstance(op, cfg.Reset)),
+    }
+    return simple.get(name, lambda op: op.scale if isinstance(op, cfg.Tick) and op.metric == name else 0)
+
+
+def requested(options: Options, has_ticks: bool) -> list[str]:
+    """The names of the metrics to report, in order. Raises UsageError for one that does not exist."""
+    default = [*(["ticks"] if has_ticks else BUILT_IN_METRICS[1:]), *options.cost_model]
+    names = [*(options.metrics or default), *options.extra_metrics, *[f"expect:{e}" for e in options.expect]]
+    known = [*BUILT_IN_METRICS, *options.cost_model, *[f"expect:{e}" for e in options.expect]]
+    for name in names:
+        if name not in known and not (name.startswith("gate:") and name != "gate:"):
+            raise UsageError(f"there is no metric `{name}`; choose from {', '.join(known)} or gate:NAME")
+    return list(dict.fromkeys(names))
+
+
+class Charges:
+    """One metric on some of the program's blocks."""
+
+    def __init__(self, metric: Metric, origins: Iterable[int] = ()) -> None:
+        self.metric = metric
+        self.origins = frozenset(origins)
+        self.constants: dict[int, fmpq] = {}
+        self.blocks: set[int] = set()
+        """The nodes that may charge something."""
+        self.overpriced: set[int] = set()
+
+    def rate(self, operation: cfg.Operation) -> fmpq:
+        price = self.metric(operation)
+        return rational(Fraction(price.price if isinstance(price, AtMost) else price))
+
+
+class Inventory:
+    """Each block's operations, grouped so that a metric prices one of each sort."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._stock: dict[int, list[tuple[cfg.Operation, int]]] = {}
+
+    def _sorts(self, origin: int) -> list[tuple[cfg.Operation, int]]:
+        if origin not in self._stock:
+            operations = self._plan.program.blocks[origin].operations
+            spend(len(operations))
+            sorts = [_sort_of(operation) for operation in operations]
+            examples = dict(zip(reversed(sorts), reversed(operations), strict=True))
+            self._stock[origin] = [(examples[sort], number) for sort, number in Counter(sorts).items()]
+        return self._stock[origin]
+
+    def charges(self, metric: Metric, origins: Iterable[int] | None = None) -> Charges:
+        plan = self._plan
+        charges = Charges(metric, plan.fused.home if origins is None else origins)
+        reached = [origin for origin in sorted(charges.origins) if plan.fused.home.get(origin) in plan.nodes]
+        for origin in reached:
+            self._add_constants(charges, origin, plan.fused.home[origin])
+        for block in {plan.fused.home[origin] for origin in reached}:
+            varying = [step for step in plan.nodes[block].steps if isinstance(step, Charge | Stop)]
+            if any(step.operation is None or charges.rate(step.operation) for step in varying):
+                charges.blocks.add(block)
+        return charges
+
+    def _add_constants(self, charges: Charges, origin: int, block: int) -> None:
+        total: Fraction | int = 0
+        for operation, number in self._sorts(origin):
+            price = charges.metric(operation)
+            if isinstance(price, AtMost):
+                charges.overpriced.add(block)
+                price = price.price
+            if price and isinstance(operation, cfg.Tick | cfg.Delay):
+                price *= max(0, operation.amount) if isinstance(operation.amount, int) else 0
+            total += price * number
+        if total:
+            charges.constants[block] = charges.constants.get(block, 0) + rational(Fraction(total))
+            charges.blocks.add(block)
+
+
+def charges_of(name: str, cost_model: Mapping[str, Prices], inventory: Inventory) -> list[Charges]:
+    """What a metric adds up and, for an expected value, what it then takes away."""
+    negated = [name.replace("expect:", "expect-negated:", 1)] if name.startswith("expect:") else []
+    return [inventory.charges(metric_named(part, cost_model)) for part in (name, *negated)]
+
+
+def _sort_of(operation: cfg.Operation) -> object:
+    if isinstance(operation, cfg.Gate):
+        return (operation.name, len(operation.qubits), operation.kinds, operation.within)
+    if isinstance(operation, cfg.Tick | cfg.Delay | cfg.GateCall):
+        return (type(operation), *operation[:-1])
+    return operation if isinstance(operation, cfg.Event) and operation.kind != "test" else type(operation)

@@ -1,0 +1,169 @@
+"""From decoded text to a report."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from qasm_cost.analysis.loops import LoopCosts
+from qasm_cost.analysis.method import exclusive
+from qasm_cost.analysis.metrics import requested
+from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.results import Cost, Report
+from qasm_cost.analysis.session import Session
+from qasm_cost.analysis.statements import statements_of
+from qasm_cost.analysis.strategy import Answer, MetricSearch
+from qasm_cost.frontend.load import load
+from qasm_cost.frontend.source import Source
+from qasm_cost.ir import effort
+from qasm_cost.ir.cfg import Program
+from qasm_cost.ir.deadline import Deadline, OutOfTimeError
+from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span
+from qasm_cost.solver.backends import require
+
+_FIRST_ALLOWANCE = 3_000_000
+_ALLOWANCE_PER_BLOCK = 20_000
+_GROWTH = 5
+
+
+class LoopSystem(NamedTuple):
+    """A constraint system that a backend decided."""
+
+    line: int
+    column: int
+    text: str
+    smtlib: str
+
+
+class Outcome(NamedTuple):
+    report: Report
+    systems: tuple[LoopSystem, ...]
+    """Empty unless `Options.keep_systems`."""
+    certificate: dict[str, Any] | None
+    """JSON data. None unless `Options.certificate`."""
+
+
+def _out_of_time(options: Options, what: str) -> str:
+    return f"the time limit of {options.timeout or 0:g} s ran out on {what}; raise --timeout, or analyse a smaller instance"
+
+
+class _Run:
+    """Every metric and loop gets a small allowance of work first, so a hard one cannot starve the rest."""
+
+    def __init__(self, program: Program, options: Options) -> None:
+        self._program, self._options = program, options
+        self._names = requested(options, program.has_ticks)
+        self._loop_names = [name for name in self._names if not name.startswith("expect:")]
+        self._statements = statements_of(program)
+        self._searches: dict[str, MetricSearch] = {}
+        self._interruption: str | None = None
+        self.session: Session | None = None
+
+    def work(self, progress: Callable[[str], None]) -> None:
+        try:
+            self.session = Session(Plan(self._program), self._options, progress)
+            self._searches = {name: MetricSearch(self.session, name) for name in self._names}
+            self._details(self.session, self._costs(self.session))
+        except OutOfTimeError:
+            self._interruption = _out_of_time(
+                self._options, self.session.busy_with() if self.session else "the program"
+            )
+        except (effort.TooLargeError, RecursionError):
+            self._interruption = (
+                "an expression or a guard is too large to analyse; split it, or fix inputs with --input"
+            )
+
+    def _costs(self, session: Session) -> float:
+        allowance = _FIRST_ALLOWANCE + _ALLOWANCE_PER_BLOCK * len(session.plan.nodes)
+        costs = LoopCosts(session)
+        while True:
+            for search in self._searches.values():
+                if not search.is_done:
+                    search.advance(allowance)
+            for name in self._loop_names:
+                session.progress(f"{name}: each loop")
+                total = self._searches[name].answer(None)
+                for statement in self._statements:
+                    statement.find_cost(session, costs, name, total, allowance)
+            finished = all(len(statement.costs) == len(self._loop_names) for statement in self._statements)
+            if finished and all(search.is_done for search in self._searches.values()):
+                return allowance * _GROWTH
+            allowance *= _GROWTH
+
+    def _details(self, session: Session, allowance: float) -> None:
+        answers = self.answers()
+        method = next((answer.method for answer in answers.values() if answer.method), None)
+        for statement in self._statements:
+            if self._options.confidence is not None or self._options.survival:
+                session.progress("tail bounds")
+                statement.find_tail(session, method, allowance)
+            for name in self._loop_names if self._options.shares else ():
+                statement.find_share(session, name, answers[name], allowance)
+
+    def answers(self) -> dict[str, Answer]:
+        return {name: search.answer(self._interruption) for name, search in self._searches.items()}
+
+    def report(self, path: str, notes: list[Diagnostic]) -> Report:
+        program, answers = self._program, self.answers()
+        unfinished = Cost(
+            "unknown", "zero" if self._options.initial == "zero" else "any", reason=self._interruption
+        )
+        totals = {name: answers[name].cost if name in answers else unfinished for name in self._names}
+        loops = tuple(statement.report(self._loop_names, unfinished) for statement in self._statements)
+        strangers = [n for n in self._names if n.startswith("gate:") and n[5:] not in program.gate_names]
+        warnings = [
+            Diagnostic(
+                "warning", "no-such-gate", f"`{name}` is 0, as the file knows no such gate", Span(1, 1)
+            )
+            for name in strangers
+        ]
+        return Report(
+            path, program.qubits, program.input_names, totals, loops, (*program.warnings, *warnings, *notes)
+        )
+
+
+def _systems(session: Session) -> tuple[LoopSystem, ...]:
+    found = [(session.plan.span_of(place), text, system) for (place, text), system in session.systems.items()]
+    found.sort(key=lambda item: item[0][:2])
+    return tuple(
+        LoopSystem(at.line, at.column, text, session.backend.script(system)) for at, text, system in found
+    )
+
+
+def run(source: Source, options: Options, progress: Callable[[str], None] | None = None) -> Outcome:
+    """Raises ProgramError or UsageError. `progress` is told what is being worked on."""
+    require(options.solver, options.solver_command)
+    names = requested(options, has_ticks="@cost.tick" in source.text)
+    with exclusive():
+        deadline = Deadline(options.timeout)
+        try:
+            program = load(
+                source,
+                inputs=options.inputs,
+                expect=options.expect,
+                include_dirs=options.include_dirs,
+                deadline=deadline,
+            )
+        except OutOfTimeError:
+            unknown = Cost("unknown", "any", reason=_out_of_time(options, "reading the program"))
+            return Outcome(Report(source.path, (), (), dict.fromkeys(names, unknown), (), ()), (), None)
+        analysis = _Run(program, options)
+        try:
+            with effort.limit(math.inf, deadline):
+                analysis.work(progress or (lambda _: None))
+        except ProgramError as error:
+            raise ProgramError([_with_line(diagnostic, source) for diagnostic in error.diagnostics]) from None
+        certificate, notes = None, []
+        if options.certificate and analysis.session:
+            from qasm_cost.analysis.certificate.writer import certify
+
+            # It replays what is already found, so it gets a time limit of its own.
+            with effort.limit(math.inf, Deadline(options.timeout)):
+                certificate, notes = certify(analysis.session, analysis.answers())
+        systems = _systems(analysis.session) if analysis.session else ()
+        return Outcome(analysis.report(source.path, notes), systems, certificate)
+
+
+def _with_line(diagnostic: Diagnostic, source: Source) -> Diagnostic:
+    span = diagnostic.span
+    return diagnostic if span.path else diagnostic._replace(source_line=source.lines()[span.line - 1])

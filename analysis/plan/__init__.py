@@ -1,0 +1,1 @@
+"""The passes that turn a CFG into what the transformer walks."""

@@ -1,0 +1,122 @@
+"""Runs the passes: fuse, nest, slice, find ranges, translate."""
+
+from collections.abc import Iterable
+from itertools import count
+
+from qasm_cost.analysis.expectation.context import Context
+from qasm_cost.analysis.expectation.diagram import Diagram
+from qasm_cost.analysis.expectation.symbols import mask, symbol_of
+from qasm_cost.analysis.plan import ranges
+from qasm_cost.analysis.plan.fusion import fuse
+from qasm_cost.analysis.plan.nest import Cycle, Nest
+from qasm_cost.analysis.plan.slicing import GateStep, Priced, Slice, qubit_mask, qubits_of, slice_program
+from qasm_cost.analysis.plan.steps import Footprint, Forget, Node, Stop
+from qasm_cost.analysis.plan.translation import Translation, limits
+from qasm_cost.ir import cfg
+from qasm_cost.ir.diagnostics import Span
+from qasm_cost.ir.expr import Expr, Op, variables
+from qasm_cost.ir.polynomial import EVERYTHING, form_of
+
+
+class Plan:
+    """Everything about a program that does not depend on the metric or the domain."""
+
+    def __init__(self, program: cfg.Program) -> None:
+        self.program = program
+        self.fused = fuse(program)
+        self.nest = Nest(self.fused.successors)
+        self.slices = slice_program(program, self.fused, self.nest)
+        self.loops = {loop.header: loop for loop in program.loops if loop.header is not None}
+        self._own_footprints = {block: _footprint(part) for block, part in self.slices.items()}
+        self.footprints = {header: self.footprint(cycle.blocks) for header, cycle in self.nest.cycles.items()}
+        limited = [v for v in program.variables if not v.is_bit and limits(v) != EVERYTHING]
+        types = {form_of(symbol_of(variable)): limits(variable) for variable in limited}
+        self._fresh = count(2 * len(program.variables) + 1, 2)
+        self._contexts: list[Context] = []
+        live = {block: part.variables for block, part in self.slices.items()}
+        writes = {header: footprint.variables for header, footprint in self.footprints.items()}
+        entries = ranges.entry_contexts(self.nest, types, live, writes, self._transfer)
+        self.nodes = {block: self._node(block, entries[block]) for block in sorted(entries)}
+        self.trouble_spots = {
+            step.place: step
+            for node in self.nodes.values()
+            for step in node.steps
+            if isinstance(step, Forget | Stop)
+        }
+        fresh = self.slices[0].qubits
+        self.free_qubits = [qubit for qubit in range(fresh.bit_length()) if fresh >> qubit & 1]
+        """The qubits whose start state can matter."""
+
+    def context_at(self, place: int) -> Context:
+        """What is known at a block's entry, or at a Forget."""
+        first = len(self.program.blocks)
+        return self.nodes[place].context if place < first else self._contexts[place - first]
+
+    def arrival(self, cycle: Cycle) -> Context:
+        """What is known when a cycle is entered from outside."""
+        outside = [
+            b for b in self.nest.predecessors[cycle.header] if b in self.nodes and b not in cycle.blocks
+        ]
+        edges = [self._transfer(block, self.nodes[block].context)[1] for block in outside]
+        return ranges.join([edge.get(cycle.header, {}) for edge in edges])
+
+    def span_of(self, place: int) -> Span:
+        return (self.loops[place] if place in self.loops else self.trouble_spots[place]).span
+
+    def footprint(self, blocks: Iterable[int]) -> Footprint:
+        written = qubits = 0
+        for block in blocks:
+            written |= self._own_footprints[block].variables
+            qubits |= self._own_footprints[block].qubits
+        return Footprint(written, qubits)
+
+    def assumptions(self) -> set[cfg.Assumption]:
+        found = set(self.program.assumptions)
+        for part in [self.slices[block] for block in self.nodes]:
+            assigns = [operation for operation in part.operations if isinstance(operation, cfg.Assign)]
+            if any(assign.implicit for assign in assigns):
+                found.add(cfg.Assumption.ZERO)
+            amounts = [
+                operation.operation.amount for operation in part.operations if isinstance(operation, Priced)
+            ]
+            computed = [assign.value for assign in assigns] + [part.branch.condition if part.branch else 0]
+            if any(_may_overflow(expr) for expr in computed + amounts if isinstance(expr, Op)):
+                found.add(cfg.Assumption.NO_OVERFLOW)
+        return found
+
+    def _transfer(self, block: int, entry: Context) -> tuple[Diagram, dict[int, ranges.Known]]:
+        translation = Translation(entry, count(2 * len(self.program.variables) + 1, 2), [], 0)
+        test = translation.run(self.slices[block], with_gates=False)
+        edges: dict[int, ranges.Known] = {}
+        for target, outcome in zip(self.fused.successors[block], (True, False), strict=False):
+            if (known := ranges.assume(translation.known, test, outcome)) is not None:
+                edges[target] = ranges.join([edges[target], known]) if target in edges else known
+        return test, edges
+
+    def _node(self, block: int, entry: Context) -> Node:
+        translation = Translation(entry, self._fresh, self._contexts, len(self.program.blocks))
+        test = translation.run(self.slices[block], with_gates=True)
+        then, otherwise, *_ = (*self.fused.successors[block], None, None)
+        return Node(
+            translation.scheduler.finish(), test, then, otherwise, entry, self.slices[block].variables
+        )
+
+
+def _footprint(part: Slice) -> Footprint:
+    written = qubits = 0
+    for operation in part.operations:
+        if isinstance(operation, GateStep):
+            qubits |= qubit_mask(qubits_of(operation.step))
+        if isinstance(operation, cfg.Measure | cfg.Reset):
+            qubits |= 1 << operation.qubit
+        if isinstance(operation, cfg.Measure | cfg.Assign | cfg.Havoc) and operation.target is not None:
+            written |= mask(symbol_of(operation.target))
+    return Footprint(written, qubits)
+
+
+def _may_overflow(expr: Expr) -> bool:
+    if not isinstance(expr, Op):
+        return False
+    if expr.operator in ("+", "-", "*", "pow"):
+        return any(variable.high is None for variable in variables(expr))
+    return any(_may_overflow(arg) for arg in expr.args)

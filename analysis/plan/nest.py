@@ -1,0 +1,79 @@
+"""The loop nest: strongly connected components, and theirs once the way back to the header is cut."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import TypeAlias
+
+import networkx as nx
+
+from qasm_cost.ir.effort import spend
+
+
+class Cycle:
+    """A strongly connected component that is entered only at its header."""
+
+    def __init__(
+        self, header: int, blocks: frozenset[int], body: list["Piece"], exits: tuple[int, ...]
+    ) -> None:
+        self.header = header
+        self.blocks = blocks
+        self.body = body
+        """In the order of execution, from the header."""
+        self.exits = exits
+        """The blocks outside that it can go to."""
+
+
+Piece: TypeAlias = int | Cycle
+
+
+def head(piece: Piece) -> int:
+    return piece if isinstance(piece, int) else piece.header
+
+
+def blocks_of(pieces: Sequence[Piece]) -> Iterator[int]:
+    """Every block, each loop's before those that follow the loop."""
+    for piece in pieces:
+        yield from [piece] if isinstance(piece, int) else blocks_of(piece.body)
+
+
+class Nest:
+    def __init__(self, successors: Mapping[int, tuple[int, ...]]) -> None:
+        self.successors = successors
+        self.predecessors: dict[int, list[int]] = {block: [] for block in successors}
+        for block, targets in successors.items():
+            for target in targets:
+                self.predecessors[target].append(block)
+        self.cycles: dict[int, Cycle] = {}
+        self.pieces = self.arrange(successors.keys(), 0)
+
+    def arrange(self, blocks: Collection[int], entry: int) -> list[Piece]:
+        """The blocks and cycles of a region, in topological order. Edges back to `entry` are left out."""
+        spend(40 * len(blocks))
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_nodes_from(sorted(blocks))
+        graph.add_edges_from((b, t) for b in graph for t in self.successors[b] if t in graph and t != entry)
+        # Tarjan's algorithm finishes a component after all that it reaches.
+        components = reversed(list(nx.strongly_connected_components(graph)))
+        return [self._piece(component, graph.has_edge) for component in components]
+
+    def _piece(self, component: set[int], has_edge: Callable[[int, int], bool]) -> Piece:
+        first = min(component)
+        if len(component) == 1 and not has_edge(first, first):
+            return first
+        (header,) = [b for b in component if any(p not in component for p in self.predecessors[b])]
+        if header not in self.cycles:
+            exits = tuple(sorted({t for block in component for t in self.successors[block]} - component))
+            self.cycles[header] = Cycle(header, frozenset(component), self.arrange(component, header), exits)
+        return self.cycles[header]
+
+    def segments(self) -> list[list[Piece]]:
+        """Cuts the program wherever every run that goes on passes through one block."""
+        position = {head(piece): index for index, piece in enumerate(self.pieces)}
+        segments: list[list[Piece]] = []
+        furthest = 0
+        for index, piece in enumerate(self.pieces):
+            if furthest <= index:
+                segments.append([])
+            segments[-1].append(piece)
+            targets = self.successors[piece] if isinstance(piece, int) else piece.exits
+            furthest = max([furthest, *[position[target] for target in targets]])
+        return segments

@@ -1,0 +1,64 @@
+"""Reorders a block so that each measurement directly follows its light cone.
+
+Walking backwards, an independent qubit is then measured, rotated and reset before the next one is
+looked at, so n coins cost n terms and not 2**n.
+"""
+
+from qasm_cost.analysis.plan.slicing import qubits_of
+from qasm_cost.analysis.plan.steps import Circuit, Clear, Forget, Observe, Step
+from qasm_cost.ir.unitary import Angle, Hadamard, Phase
+
+_Quantum = Phase | Hadamard | Clear
+
+
+class Scheduler:
+    def __init__(self) -> None:
+        self._steps: list[Step] = []
+        self._waiting: dict[int, tuple[_Quantum, list[int]]] = {}
+        """Gates not yet placed, each with those just before it on its qubits."""
+        self._latest: dict[int, int] = {}
+        self._count = 0
+
+    def quantum(self, step: _Quantum) -> None:
+        qubits = [step.qubit] if isinstance(step, Clear) else qubits_of(step)
+        earlier = [self._latest.get(qubit, -1) for qubit in qubits]
+        if len(set(earlier)) == 1 and earlier[0] in self._waiting:
+            previous, before = self._waiting[earlier[0]]
+            if (merged := _merged(previous, step)) is not None:
+                self._waiting[earlier[0]] = (merged, before)
+                return
+        self._waiting[self._count] = (step, earlier)
+        self._latest.update(dict.fromkeys(qubits, self._count))
+        self._count += 1
+
+    def other(self, step: Step) -> None:
+        if isinstance(step, Observe | Forget):
+            qubits = [step.qubit] if isinstance(step, Observe) else step.qubits
+            self._place([self._latest.get(qubit, -1) for qubit in qubits])
+        self._steps.append(step)
+
+    def finish(self) -> tuple[Step, ...]:
+        self._place(list(self._waiting))
+        return tuple(self._steps)
+
+    def _place(self, pending: list[int]) -> None:
+        cone = {}
+        while pending:
+            if (number := pending.pop()) in self._waiting:
+                cone[number], earlier = self._waiting.pop(number)
+                pending += earlier
+        if steps := tuple([cone[number] for number in sorted(cone) if not _is_identity(cone[number])]):
+            self._steps.append(Circuit(steps))
+
+
+def _merged(first: _Quantum, second: _Quantum) -> Phase | None:
+    """Two rotations by pi/8 are an exact T gate, though each alone is not."""
+    if not isinstance(first, Phase) or not isinstance(second, Phase) or first.conditions != second.conditions:
+        return None
+    a, b = first.angle, second.angle
+    assert isinstance(a, Angle) and isinstance(b, Angle)
+    return Phase(first.conditions, Angle(a.pis + b.pis, a.radians + b.radians))
+
+
+def _is_identity(step: _Quantum) -> bool:
+    return isinstance(step, Phase) and isinstance(a := step.angle, Angle) and not a.radians and not a.pis % 2

@@ -1,0 +1,120 @@
+"""Drops whatever cannot reach a guard or a tick. It is still priced.
+
+A qubit that nothing reads later can be traced out, and by no-signalling so can every operation that acts
+on such qubits alone.
+"""
+
+from typing import NamedTuple, TypeAlias
+
+from qasm_cost.analysis.expectation.symbols import mask, symbol_of
+from qasm_cost.analysis.plan.dataflow import settle
+from qasm_cost.analysis.plan.fusion import Fused
+from qasm_cost.analysis.plan.nest import Nest, blocks_of
+from qasm_cost.ir import cfg
+from qasm_cost.ir.diagnostics import Span
+from qasm_cost.ir.effort import spend
+from qasm_cost.ir.expr import Expr, variables
+from qasm_cost.ir.unitary import Hadamard, Phase, Step, Unmodelled
+
+
+class GateStep(NamedTuple):
+    step: Step
+    span: Span
+
+
+class Priced(NamedTuple):
+    operation: cfg.Tick | cfg.Delay
+    origin: int
+
+
+Kept: TypeAlias = GateStep | Priced | cfg.Measure | cfg.Reset | cfg.Assign | cfg.Havoc | cfg.Unsupported
+
+
+class Slice(NamedTuple):
+    operations: list[Kept]
+    branch: cfg.Branch | None
+    variables: int
+    qubits: int
+    """Masks of what is live on entry."""
+
+
+def reads(expr: Expr) -> int:
+    total = 0
+    for variable in variables(expr):
+        total |= mask(symbol_of(variable))
+    return total
+
+
+def qubits_of(step: Step) -> list[int]:
+    if isinstance(step, Phase):
+        return [condition.qubit for condition in step.conditions]
+    return [step.qubit] if isinstance(step, Hadamard) else list(step.qubits)
+
+
+def qubit_mask(qubits: list[int]) -> int:
+    return sum([1 << qubit for qubit in qubits])
+
+
+class _Backward:
+    def __init__(self, live: int, qubits: int) -> None:
+        self.live, self.qubits = live, qubits
+        self.kept: list[Kept] = []
+
+    def gate(self, gate: cfg.Gate) -> None:
+        for step in reversed(gate.steps):
+            touched = qubit_mask(qubits_of(step))
+            if touched & self.qubits:
+                self.qubits |= touched
+                self.kept.append(GateStep(step, gate.span))
+
+    def other(self, operation: cfg.Operation, origin: int) -> None:
+        if isinstance(operation, cfg.Measure):
+            written = 0 if operation.target is None else mask(symbol_of(operation.target)) & self.live
+            if written or self.qubits >> operation.qubit & 1:
+                self.live ^= written
+                self.qubits |= 1 << operation.qubit
+                self.kept.append(operation if written else operation._replace(target=None))
+        elif isinstance(operation, cfg.Reset):
+            if self.qubits >> operation.qubit & 1:
+                self.qubits ^= 1 << operation.qubit
+                self.kept.append(operation)
+        elif isinstance(operation, cfg.Assign | cfg.Havoc):
+            if written := mask(symbol_of(operation.target)) & self.live:
+                if isinstance(operation, cfg.Assign):
+                    self.live = self.live ^ written | reads(operation.value)
+                else:
+                    self.live = (self.live | reads(operation.fact)) ^ written
+                self.kept.append(operation)
+        elif isinstance(operation, cfg.Tick | cfg.Delay) and not isinstance(operation.amount, int):
+            self.live |= 0 if isinstance(operation.amount, Unmodelled) else reads(operation.amount)
+            self.kept.append(Priced(operation, origin))
+        elif isinstance(operation, cfg.Unsupported):
+            self.kept.append(operation)
+
+
+def slice_program(program: cfg.Program, fused: Fused, nest: Nest) -> dict[int, Slice]:
+    slices = {block: Slice([], None, 0, 0) for block in fused.chains}
+
+    def visit(block: int) -> list[int]:
+        last = program.blocks[fused.chains[block][-1]].terminator
+        branch = last if isinstance(last, cfg.Branch) else None
+        walk = _Backward(reads(branch.condition) if branch else 0, 0)
+        for target in fused.successors[block]:
+            walk.live |= slices[target].variables
+            walk.qubits |= slices[target].qubits
+        for origin in reversed(fused.chains[block]):
+            spend(len(program.blocks[origin].operations))
+            for operation in reversed(program.blocks[origin].operations):
+                if not isinstance(operation, cfg.Gate):
+                    walk.other(operation, origin)
+                elif walk.qubits:
+                    walk.gate(operation)
+        before = slices[block]
+        slices[block] = Slice(walk.kept[::-1], branch, walk.live, walk.qubits)
+        return (
+            [] if (before.variables, before.qubits) == (walk.live, walk.qubits) else nest.predecessors[block]
+        )
+
+    order = list(blocks_of(nest.pieces))[::-1]
+    settle(order, order, visit)
+    return slices

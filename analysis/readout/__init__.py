@@ -1,0 +1,1 @@
+"""Turns an expectation into the expression and the numbers that users read."""

@@ -1,0 +1,114 @@
+"""From the summands of an expectation without hazards to a `Cost`."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from qasm_cost.analysis.domains import words
+from qasm_cost.analysis.equation import Bound
+from qasm_cost.analysis.expectation import algebra, symbols
+from qasm_cost.analysis.expectation.context import Context, clip, symbol_range
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaves, map_terms
+from qasm_cost.analysis.readout import extremes
+from qasm_cost.analysis.readout.pieces import Piece, pieces_of
+from qasm_cost.analysis.readout.printing import Printer, add_up
+from qasm_cost.analysis.results import Cost
+from qasm_cost.ir import numbers
+from qasm_cost.ir import polynomial as poly
+from qasm_cost.ir.cfg import Program
+from qasm_cost.ir.numbers import Exact
+
+
+def from_zero(expectation: Diagram) -> Diagram:
+    """A diagram of Pauli sums in the state |0...0>."""
+
+    def diagonal(terms: Terms) -> Terms:
+        kept: Terms = {}
+        for (channel, monomial, word), value in terms.items():
+            if words.is_diagonal(word):
+                algebra.accumulate(kept, (channel, monomial, 0), value)
+        return kept
+
+    return map_terms(expectation, diagonal) if expectation.observables else expectation
+
+
+def grouped_by_variables(values: list[Diagram], apart_above: float = 1024) -> list[Diagram]:
+    """Adds up summands that share a variable; independent ones read better, and cost less, apart."""
+    groups: dict[int, list[Diagram]] = {}
+    for value in values:
+        sharing = [reads for reads in groups if reads & value.reads or reads == value.reads]
+        merged = [part for reads in sharing for part in groups.pop(reads)]
+        groups[value.reads | sum(sharing)] = [*merged, value]
+    sums = []
+    for reads in sorted(groups, key=lambda reads: (not reads, reads & -reads)):
+        apart = math.prod(len(leaves(part)) for part in groups[reads]) > apart_above
+        sums += groups[reads] if apart else [algebra.add(*groups[reads])]
+    return sums
+
+
+class Readout(NamedTuple):
+    """An expression, as a sum of groups of disjoint pieces."""
+
+    groups: list[list[Piece]]
+    given: Context
+    loose: bool
+
+    def top(self, *, at_zero: bool = False) -> Exact | None:
+        tops = []
+        for pieces in self.groups:
+            everywhere = len(pieces) == 1 and all(
+                self.given.get(f) == span for f, span in pieces[0].context.items()
+            )
+            chosen = [extremes.at_zero(piece) for piece in pieces] if at_zero else pieces
+            tops.append(extremes.worst_case(chosen, complete=everywhere))
+        return extremes.total(tops)
+
+
+def specialised(expectation: Diagram, given: Context) -> Diagram:
+    ranges = {symbol: symbol_range(symbol, given) for symbol in symbols.members(expectation.reads)}
+    fixed = {symbol: poly.constant(int(low)) for symbol, (low, high) in ranges.items() if low == high}
+    return clip(algebra.substitute(expectation, fixed), given)
+
+
+def read_out(summands: list[Bound], given: Context) -> Readout:
+    loose = any(summand.loose for summand in summands)
+    values = [specialised(summand.value, given) for summand in summands]
+    return Readout(
+        [pieces_of(group, given, loose=loose) for group in grouped_by_variables(values)], given, loose
+    )
+
+
+def names_of(program: Program) -> Mapping[int, str]:
+    return {symbols.symbol_of(variable): variable.name.replace("%", "_") for variable in program.variables}
+
+
+def finite_cost(readout: Readout, names: Mapping[int, str], initial: Literal["any", "zero"]) -> Cost:
+    pieces = [piece for group in readout.groups for piece in group]
+    printer = Printer(names, readout.given)
+    texts = [printer.expression(group) for group in readout.groups if group]
+    expression = add_up([f"- {text[1:]}" if text[0] == "-" else f"+ {text}" for text in texts])
+    worst = readout.top()
+    quantum = any(word for piece in pieces for _, word in piece.coefficients)
+    zero = readout.top(at_zero=True) if quantum else worst
+    status: Literal["exact", "bound"] = (
+        "bound" if readout.loose or any(p.rounded for p in pieces) else "exact"
+    )
+    ceiling = None if worst is None else tuple(map(numbers.fraction, numbers.parts(worst)))
+    return Cost(
+        status,
+        initial,
+        expression,
+        extremes.float_above(worst),
+        extremes.float_above(zero),
+        _ceiling=None if ceiling is None else (ceiling[0], ceiling[1]),
+    )
+
+
+def is_precise(summands: list[Bound]) -> bool:
+    """Whether every ball is narrow enough for the digits that are promised."""
+    for part in [part for summand in summands if summand.value.has_balls for part in leaves(summand.value)]:
+        values = [value for key, value in part.terms.items() if not key[0]]
+        size = max([numbers.magnitude(value) for value in values] + [numbers.ONE])
+        if sum(map(numbers.radius, values), numbers.ZERO) * 10**11 > size:
+            return False
+    return True

@@ -1,0 +1,115 @@
+"""Reads the hazards that are left at the start of a program, and words them for the user."""
+
+from typing import NamedTuple
+
+from flint import arb
+
+from qasm_cost.analysis.domains import words
+from qasm_cost.analysis.expectation import algebra, symbols
+from qasm_cost.analysis.expectation.cells import cell_of, nonzero_cases
+from qasm_cost.analysis.expectation.context import Context, facts
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms
+from qasm_cost.analysis.expectation.hazards import Hazard, hazard_of, only_hazards
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.slicing import reads
+from qasm_cost.analysis.readout.answer import names_of
+from qasm_cost.ir import polynomial as poly
+from qasm_cost.solver.polyhedra import sample
+
+
+class Finding(NamedTuple):
+    hazard: Hazard
+    inputs: dict[int, int] | None
+    """Values at which the cost is proved infinite, or None if nothing is proved."""
+    qubits: list[int]
+    """Those whose start state it depends on."""
+
+
+def _example(warnings: Diagram, case: Context) -> tuple[Hazard, dict[int, int]] | None:
+    for reach in (0, 1, 2, 7):
+        point = sample(facts(case), reach) or {}
+        mentioned = poly.symbols_of(m for form in case for m, _ in form) | set(
+            symbols.members(warnings.reads)
+        )
+        values = {
+            s: int(point[s,].floor()) if (s,) in point else reach * (not symbols.is_bit(s)) for s in mentioned
+        }
+        known = {symbol: poly.constant(value) for symbol, value in values.items()}
+        if any(poly.substitute(fact.items(), known).get((), 0) < 0 for fact in facts(case)):
+            continue
+        for key, value in sorted(algebra.substitute(warnings, known).terms.items(), reverse=True):
+            if not hazard_of(key[0]).is_doubt and not (isinstance(value, arb) and value.contains(0)):
+                return hazard_of(key[0]), values
+    return None
+
+
+def _left_over(terms: Terms, case: Context) -> list[int]:
+    """The channels that do not vanish in this case."""
+    cell = cell_of(case)
+    total: Terms = {}
+    for (channel, monomial, word), value in terms.items():
+        for image, factor in cell.expand(monomial).items():
+            algebra.accumulate(total, (channel, image, word), value * factor)
+    return sorted({key[0] for key, value in total.items() if value}, reverse=True)
+
+
+def find_hazard(expectations: list[Diagram], given: Context) -> Finding | None:
+    """None if all of them vanish. A proof of divergence goes before a doubt."""
+    doubts = []
+    for warnings in map(only_hazards, expectations):
+        qubits = [qubit for qubit, _ in words.factors(warnings.observables)]
+        for case, part in nonzero_cases(warnings, given):
+            if channels := _left_over(part.terms, case):
+                if example := _example(warnings, case):
+                    return Finding(*example, qubits)
+                doubts += [Finding(hazard_of(channel), None, qubits) for channel in channels]
+    return doubts[0] if doubts else None
+
+
+def where_is(plan: Plan, place: int) -> str:
+    span = plan.span_of(place)
+    what = "the loop" if place in plan.loops else "the statement"
+    return f"{what} at line {span.line}" + (f" of {span.path}" if span.path else "")
+
+
+def _cause(plan: Plan, header: int) -> str:
+    """Why a loop does not end, where that can be read off its text."""
+    cycle, names = plan.nest.cycles[header], names_of(plan.program)
+    leaving = [b for b in sorted(cycle.blocks) if not cycle.blocks.issuperset(plan.nest.successors[b])]
+    tested = 0
+    for branch in [plan.slices[block].branch for block in leaving]:
+        tested |= reads(branch.condition) if branch else 0
+    if tested and not tested & plan.footprints[header].variables:
+        return "the body never writes " + " or ".join(
+            f"`{names[symbol]}`" for symbol in symbols.members(tested)[:4]
+        )
+    if not any(block in plan.nodes for block in cycle.exits):
+        return "its guard is always true"
+    return "with some probability it never ends, or its rounds get dearer as fast as they get rarer"
+
+
+def why_infinite(plan: Plan, finding: Finding) -> str:
+    names = names_of(plan.program)
+    inputs = ", ".join(
+        f"{names[symbol]} = {value}" for symbol, value in sorted((finding.inputs or {}).items())
+    )
+    start = f" from some start states of {qubit_list(plan, finding.qubits)}" if finding.qubits else ""
+    condition = f", for example with {inputs}" if inputs else ""
+    place = finding.hazard.place
+    return f"{where_is(plan, place)} has no finite expected cost{start}{condition}: {_cause(plan, place)}"
+
+
+def why_unknown(plan: Plan, finding: Finding, failures: dict[int, str]) -> str:
+    place = finding.hazard.place
+    if place in failures:
+        reason = failures[place]
+    elif place in plan.trouble_spots:
+        reason = plan.trouble_spots[place].cause.reason
+    else:
+        reason = "it may never end, or may lead to a loop that never ends; cap its rounds, or fix the inputs with --input"
+    return f"no bound for {where_is(plan, place)}: {reason}"
+
+
+def qubit_list(plan: Plan, qubits: list[int]) -> str:
+    names = [f"`{plan.program.qubits[qubit]}`" for qubit in qubits[:4]]
+    return ", ".join(names) + (f" and {len(qubits) - 4} more" if len(qubits) > 4 else "")

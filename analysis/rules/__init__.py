@@ -1,0 +1,1 @@
+"""The proof rules. Each checks a witness and searches for nothing."""

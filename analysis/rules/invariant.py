@@ -1,0 +1,85 @@
+"""The upper-invariant rule, for loops over integers and for choices.
+
+The witness is a piecewise polynomial T. Let G be T where a round may come back, and c elsewhere.
+
+Soundness. The expected cost is the least G >= 0 with G >= c + L G, so any such G bounds it. The condition
+G >= 0 is essential: a loop that diverges has negative solutions. Equality alone does not make G the cost,
+for the two differ by the limit of L^n G. That limit is 0 if the loop is a `for`, or if the sum of all
+L^n G is finite, which is this same rule with G as the cost.
+
+At a choice, T must not depend on what is chosen and must be at least what follows, whatever is chosen.
+"""
+
+from typing import NamedTuple
+
+from qasm_cost.analysis.equation import Equation, RefusedError, Solution
+from qasm_cost.analysis.expectation.algebra import add, subtract, where
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from qasm_cost.analysis.expectation.hazards import doubt, only_hazards, without_hazards
+from qasm_cost.analysis.rules import positivity
+from qasm_cost.solver.handelman import Certificate
+
+_ROUNDS_UNROLLED = 8
+
+
+class InvariantWitness(NamedTuple):
+    invariant: Diagram
+    nonnegative: tuple[Certificate, ...]
+    inductive: tuple[Certificate, ...]
+    decay: "InvariantWitness | None" = None
+    """Bounds the sum of all L^n G."""
+
+
+class Conditions(NamedTuple):
+    value: Diagram
+    """G."""
+    nonnegative: Diagram
+    inductive: Diagram
+    """Both must be at least 0."""
+    loose: bool
+    hazardous: bool
+
+
+def extended(equation: Equation, invariant: Diagram) -> Diagram:
+    return where(equation.returning, invariant, without_hazards(equation.constant.value))
+
+
+def conditions(equation: Equation, invariant: Diagram) -> Conditions:
+    if equation.choice:
+        slack = where(equation.problem.admissible, subtract(invariant, equation.constant.value), ZERO)
+        return Conditions(invariant, invariant, slack, False, False)
+    value = extended(equation, invariant)
+    image = equation.apply(value)
+    slack = where(equation.returning, subtract(value, without_hazards(image.value)), ZERO)
+    return Conditions(
+        value, where(equation.returning, invariant, ZERO), slack, image.loose, image.value.has_hazards
+    )
+
+
+def check(equation: Equation, witness: InvariantWitness) -> Solution:
+    invariant, context, domain = witness.invariant, equation.context, equation.domain
+    if invariant.has_hazards or invariant.has_unknowns or invariant.has_balls:
+        raise RefusedError("the invariant is not an exact expectation")
+    if equation.choice and equation.transformer.is_affected(equation.choice, invariant):
+        raise RefusedError("the bound depends on what is chosen")
+    found = conditions(equation, invariant)
+    positivity.check(
+        found.nonnegative, context, witness.nonnegative, domain, "that the invariant is at least 0"
+    )
+    equal = positivity.check(
+        found.inductive, context, witness.inductive, domain, "that a round keeps the invariant"
+    )
+    if found.hazardous:
+        return Solution(add(found.value, _hazards(equation)), True)
+    vanishes = equation.choice is not None or equation.is_counted
+    if witness.decay is not None:
+        vanishes = not check(equation.with_constant(found.value), witness.decay).value.has_hazards
+    return Solution(found.value, not (equal and vanishes) or found.loose)
+
+
+def _hazards(equation: Equation) -> Diagram:
+    """Those that the first rounds run into, which still prove divergence, and a doubt about the others."""
+    first = reached = only_hazards(equation.constant.value)
+    for _ in range(_ROUNDS_UNROLLED):
+        reached = add(first, equation.linear(reached).value)
+    return add(reached, where(equation.returning, doubt(equation.place), ZERO))

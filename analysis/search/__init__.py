@@ -1,0 +1,1 @@
+"""Finds witnesses for the rules. Nothing here needs to be trusted."""

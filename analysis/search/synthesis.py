@@ -1,0 +1,132 @@
+"""One attempt at polynomial invariants for a loop and the loops and choices inside it, as one linear system."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from flint import fmpq
+
+from qasm_cost.analysis.equation import Equation
+from qasm_cost.analysis.expectation import algebra, symbols
+from qasm_cost.analysis.expectation.context import Context, about, facts
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms, map_terms
+from qasm_cost.analysis.rules import invariant, positivity
+from qasm_cost.analysis.search.shapes import Filler, Shape
+from qasm_cost.analysis.search.witnesses import positive_observables
+from qasm_cost.ir import numbers
+from qasm_cost.ir.numbers import Exact
+from qasm_cost.solver.handelman import require_nonnegative
+from qasm_cost.solver.polyhedra import sample
+from qasm_cost.solver.simplex import optimal_vertex
+from qasm_cost.solver.system import System
+
+_FAR = 10**6
+"""Minimising the value this far out minimises the leading coefficients first."""
+
+
+class Settings(NamedTuple):
+    degree: int
+    finer: bool = False
+    strict: bool = False
+    """Whether the system itself keeps the observables positive. Leaving that to the check is tighter."""
+
+
+class Entry(NamedTuple):
+    equation: Equation
+    scale: Exact
+    template: Diagram
+    cases: list[tuple[Context, Diagram]]
+    claims: list[Diagram]
+
+
+class Synthesis:
+    def __init__(self, settings: Settings, scratch: Iterator[int] | None = None) -> None:
+        """With `scratch`, a supply of channels, it only hands out templates and is never solved."""
+        self.settings, self.scratch = settings, scratch
+        self.entries: list[Entry] = []
+        self._system = System()
+        self._signed: dict[int, Sequence[int]] = {}
+
+    def _channel(self) -> int:
+        return next(self.scratch) if self.scratch else self._system.unknown("u", free=True) + 1
+
+    def add(self, equation: Equation, shape: Shape, scale: Exact) -> Diagram:
+        """Returns the template of the equation's solution."""
+        filler = Filler(shape, self.settings.degree, self._channel)
+        template = filler.template(equation.context)
+        if self.scratch:
+            return invariant.extended(equation, template)
+        entry = Entry(equation, scale, template, filler.cases, [])
+        self.entries.append(entry)
+        found = invariant.conditions(equation, template)
+        positive = (
+            found.nonnegative if self.settings.strict else algebra.keep(found.nonnegative, lambda k: not k[2])
+        )
+        entry.claims.extend([positive, found.inductive])
+        return found.value
+
+    def _magnitudes(self, unknown: int) -> Sequence[int]:
+        if unknown not in self._signed:
+            above, below = self._signed[unknown] = self._system.unknown("plus"), self._system.unknown("minus")
+            self._system.require({unknown: numbers.ONE, above: -numbers.ONE, below: numbers.ONE})
+        return self._signed[unknown]
+
+    def solve(self, decide: Callable[[System], list[Exact]]) -> list[Diagram] | None:
+        """The invariant of each entry, or None if there are none of this shape."""
+        for entry in self.entries:
+            for claim in entry.claims:
+                for obligation in positivity.obligations(claim, entry.equation.context, self._magnitudes):
+                    rays = positive_observables(obligation, entry.equation.domain)
+                    require_nonnegative(self._system, obligation.claim, obligation.premises, rays)
+        vertex = optimal_vertex(self._system, self._objectives())
+        if vertex is None:
+            return None
+        # The columns of a vertex are independent, so every backend finds the same model.
+        kept = sorted(vertex)
+        model = dict(zip(kept, decide(self._system.restricted(kept)), strict=True))
+
+        def instance(terms: Terms) -> Terms:
+            return {(0, *key[1:]): model[key[0] - 1] for key in terms if key[0] - 1 in model}
+
+        return [map_terms(entry.template, instance) for entry in self.entries]
+
+    def _objectives(self) -> list[dict[int, Exact]]:
+        """The outermost value where the loop is entered, then in all its cases, then the inner values."""
+        outer, *inner = self.entries
+        plan = outer.equation.transformer.plan
+        arrival = {} if outer.equation.choice else plan.arrival(plan.nest.cycles[outer.equation.place])
+        goals = [
+            (outer.cases, arrival),
+            (outer.cases, {}),
+            ([case for entry in inner for case in entry.cases], {}),
+        ]
+        return [
+            {u: value for case in cases for u, value in _far_value(*case, known).items()}
+            for cases, known in goals
+        ]
+
+
+def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[int, Exact]:
+    """Each unknown's share of the polynomial's value, averaged over quantum states, far inside the case."""
+    mentioned = polynomial.reads
+    for form in context:
+        mentioned |= symbols.form_mask(form)
+    point = sample([*facts(context), *facts(about(known, mentioned))], _FAR)
+    if point is None:
+        return {}
+
+    def value(symbol: int) -> fmpq:
+        return sum(
+            [point.get(monomial, numbers.ZERO) * factor for monomial, factor in symbols.meaning(symbol)],
+            numbers.ZERO,
+        )
+
+    scalars = [key for key in polynomial.terms if not key[2]]
+    return {
+        channel - 1: math.prod(map(value, monomial), start=numbers.ONE) for channel, monomial, _ in scalars
+    }
+
+
+def scratch_channels() -> Iterator[int]:
+    return count(1 << 40)

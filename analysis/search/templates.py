@@ -1,0 +1,142 @@
+"""Finds a witness for the upper-invariant rule: tries template after template, from the simplest up."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from qasm_cost.analysis.equation import Equation, RefusedError, Solution
+from qasm_cost.analysis.expectation import algebra
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from qasm_cost.analysis.expectation.hazards import without_hazards
+from qasm_cost.analysis.rules import invariant
+from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.search.shapes import Shape, TooWideError, choice_shape, loop_shape
+from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels
+from qasm_cost.analysis.search.witnesses import certificates
+from qasm_cost.ir import effort, numbers
+from qasm_cost.ir.numbers import Exact
+from qasm_cost.solver.system import System
+
+MAX_DEGREE = 3
+_EFFORT_PER_TEMPLATE = 20_000_000
+_EFFORT_FOR_EXACTNESS = 600_000
+
+
+def _ladder(equation: Equation, highest: int) -> list[Settings]:
+    constant = without_hazards(equation.constant.value)
+    degree = algebra.degree(constant)
+    if equation.choice:
+        return [Settings(degree), Settings(degree, strict=True)]
+    # Summing a round's cost over a counter raises its degree. A lower one could only charge every round alike.
+    each_round = algebra.where(equation.returning, constant, ZERO)
+    start = max(1, degree, 0 if each_round is ZERO else min(algebra.degree(each_round) + 1, MAX_DEGREE + 1))
+    if start > MAX_DEGREE + 1:
+        return []
+    coarse = [Settings(d) for d in range(start, max(start, highest) + 1)]
+    strict = (
+        [Settings(start, strict=True)]
+        if constant.observables or equation.linear(constant).value.observables
+        else []
+    )
+    return coarse + strict + [Settings(d, finer=True) for d in range(start, max(start, 2) + 1)]
+
+
+class TemplateSearch:
+    def __init__(self, decide: Callable[[int, System], list[Exact]]) -> None:
+        self._decide = decide
+        self._scratch = scratch_channels()
+        self._current: Synthesis | None = None
+        self._hints: list[tuple[int, Diagram]] = []
+
+    @contextmanager
+    def _within(self, synthesis: Synthesis) -> Iterator[None]:
+        outer, self._current = self._current, synthesis
+        try:
+            yield
+        finally:
+            self._current = outer
+
+    @contextmanager
+    def undoable(self) -> Iterator[list[bool]]:
+        """Takes back the templates added inside, unless something is put in the list."""
+        entries = self._current.entries if self._current else []
+        mark, keep = len(entries), list[bool]()
+        try:
+            yield keep
+        finally:
+            if not keep:
+                del entries[mark:]
+
+    def _shape(self, equation: Equation, settings: Settings) -> Shape:
+        if equation.choice:
+            return choice_shape(equation, equation.choice)
+        with self._within(Synthesis(Settings(1), self._scratch)):
+            return loop_shape(equation, self._scratch, finer=settings.finer)
+
+    def join(self, equation: Equation, scale: Exact) -> Solution:
+        """For an equation that holds the unknowns of an enclosing loop: adds it to that loop's system."""
+        assert self._current is not None
+        return Solution(
+            self._current.add(equation, self._shape(equation, self._current.settings), scale), True
+        )
+
+    def hinted(self, equation: Equation, scale: Exact) -> InvariantWitness | None:
+        """The invariant that an enclosing loop's system gave this equation."""
+        for place, hint in self._hints:
+            if place == equation.place and (
+                found := self._witness(equation, algebra.scale(hint, numbers.ONE / scale))
+            ):
+                return self._with_decay(equation, found)
+        return None
+
+    def find(self, equation: Equation) -> InvariantWitness | None:
+        found = self._climb(equation, _ladder(equation, MAX_DEGREE), _EFFORT_PER_TEMPLATE)
+        return found and self._with_decay(equation, found)
+
+    def _with_decay(self, equation: Equation, witness: InvariantWitness) -> InvariantWitness:
+        """Adds the proof that an invariant which holds with equality is the cost itself."""
+        found = invariant.conditions(equation, witness.invariant)
+        if witness.inductive or found.loose or found.hazardous or equation.is_counted or equation.choice:
+            return witness
+        summed = equation.with_constant(found.value)
+        ladder = [settings for settings in _ladder(summed, MAX_DEGREE + 1) if not settings.finer]
+        return witness._replace(decay=self._climb(summed, ladder, _EFFORT_FOR_EXACTNESS))
+
+    def _climb(self, equation: Equation, ladder: list[Settings], allowance: int) -> InvariantWitness | None:
+        for settings in ladder:
+            try:
+                with effort.limit(allowance):
+                    found = self._attempt(equation, settings)
+            except (TooWideError, RefusedError):
+                continue
+            except effort.ExhaustedError:
+                if effort.exhausted():
+                    raise
+                return None
+            if found is not None:
+                return found
+        return None
+
+    def _attempt(self, equation: Equation, settings: Settings) -> InvariantWitness | None:
+        synthesis = Synthesis(settings)
+        with self._within(synthesis):
+            synthesis.add(equation, self._shape(equation, settings), numbers.ONE)
+        invariants = synthesis.solve(lambda system: self._decide(equation.place, system))
+        if invariants is None:
+            return None
+        inner = list(zip(synthesis.entries, invariants, strict=True))[1:]
+        outer = self._hints
+        self._hints = [(entry.equation.place, algebra.scale(value, entry.scale)) for entry, value in inner]
+        try:
+            return self._witness(equation, invariants[0])
+        finally:
+            self._hints = outer
+
+    def _witness(self, equation: Equation, candidate: Diagram) -> InvariantWitness | None:
+        found = invariant.conditions(equation, candidate)
+        inductive = certificates(found.inductive, equation.context, equation.domain)
+        nonnegative = certificates(found.nonnegative, equation.context, equation.domain)
+        return (
+            None
+            if inductive is None or nonnegative is None
+            else InvariantWitness(candidate, nonnegative, inductive)
+        )

@@ -1,0 +1,88 @@
+"""What all metrics and loops of one program share: the plan, the provers and the backend."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from flint import ctx
+
+from qasm_cost.analysis.equation import UnprovedError
+from qasm_cost.analysis.method import Method, make_domain, methods_for
+from qasm_cost.analysis.metrics import Inventory
+from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.readout.answer import names_of
+from qasm_cost.analysis.readout.divergence import where_is
+from qasm_cost.analysis.search.prover import Prover
+from qasm_cost.analysis.totals import Totals
+from qasm_cost.ir import effort
+from qasm_cost.ir.numbers import Exact
+from qasm_cost.solver.system import System
+
+if TYPE_CHECKING:
+    from qasm_cost.solver.smt import Backend
+
+T = TypeVar("T")
+
+
+class Setback(NamedTuple):
+    """A method did not finish."""
+
+    reason: str
+    final: bool
+    """False if it might with more work."""
+
+
+class Session:
+    def __init__(self, plan: Plan, options: Options, progress: Callable[[str], None]) -> None:
+        self.plan, self.options, self.progress = plan, options, progress
+        self.inventory = Inventory(plan)
+        self.names = names_of(plan.program)
+        self.methods = methods_for(plan, options.initial, options.domain)
+        self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
+        self.systems: dict[tuple[int, str], System] = {}
+        self._provers: dict[Method, Prover] = {}
+        self._totals: dict[Method, Totals] = {}
+        self._latest: Prover | None = None
+        self._exhausted: dict[Method, float] = {}
+
+    @cached_property
+    def backend(self) -> "Backend":
+        from qasm_cost.solver.smt import Backend
+
+        return Backend(self.options.solver, self.options.solver_command)
+
+    def _decide(self, place: int, system: System) -> list[Exact]:
+        if self.options.keep_systems:
+            self.systems[place, str(system)] = system
+        model = self.backend.solve(system)
+        if not isinstance(model, list):
+            raise UnprovedError(place, f"{model.reason}; try another backend with --solver")
+        return model
+
+    def totals(self, method: Method) -> Totals:
+        if method not in self._totals:
+            self._totals[method] = Totals(self._provers[method])
+        return self._totals[method]
+
+    def busy_with(self) -> str:
+        place = self._latest.working_on if self._latest else None
+        return "the program" if place is None else where_is(self.plan, place)
+
+    def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
+        """Raises OutOfTimeError."""
+        # Where one metric has used up this much, the next is unlikely to do better.
+        share = allowance / 20 if self._exhausted.get(method, 0) >= allowance else allowance
+        try:
+            with ctx.workprec(method.precision), effort.limit(share):
+                if method not in self._provers:
+                    self._provers[method] = Prover(self.plan, make_domain(self.plan, method), self._decide)
+                self._latest = self._provers[method]
+                return work(self._latest)
+        except effort.ExhaustedError:
+            self._exhausted[method] = max(allowance, self._exhausted.get(method, 0))
+            return Setback("it needs more work than it was given", final=False)
+        except effort.TooLargeError as cap:
+            return Setback(str(cap), final=True)
+        except RecursionError:
+            return Setback("a guard reads too many variables", final=True)
