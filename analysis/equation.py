@@ -109,7 +109,7 @@ class Equation:
         return algebra.scale(self.transformer.powers[key], factor)
 
     def canonical(self, expectation: Diagram) -> Diagram:
-        """Spells out the narrow variables that the loop writes, so that equal functions are equal diagrams."""
+        """Spells out the narrow variables that the loop writes, so equal functions are equal diagrams."""
         in_leaves = algebra.polynomial_reads(expectation)
         related = algebra.relational_reads(expectation)
         states = 1.0

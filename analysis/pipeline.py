@@ -44,7 +44,8 @@ class Outcome(NamedTuple):
 
 
 def _out_of_time(options: Options, what: str) -> str:
-    return f"the time limit of {options.timeout or 0:g} s ran out on {what}; raise --timeout, or analyse a smaller instance"
+    advice = "raise --timeout, or analyse a smaller instance"
+    return f"the time limit of {options.timeout or 0:g} s ran out on {what}; {advice}"
 
 
 class _Run:
@@ -153,7 +154,8 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
                 analysis.work(progress or (lambda _: None))
         except ProgramError as error:
             raise ProgramError([_with_line(diagnostic, source) for diagnostic in error.diagnostics]) from None
-        certificate, notes = None, []
+        certificate = None
+        notes: list[Diagnostic] = []
         if options.certificate and analysis.session:
             from qasm_cost.analysis.certificate.writer import certify
 

@@ -35,9 +35,8 @@ class MetricSearch:
         self._session, self.name = session, name
         self._charges: list[Charges] = charges_of(name, session.options.cost_model, session.inventory)
         self._methods = list(session.methods)
-        self._wanted: tuple[Initial, ...] = {"any": ("any",), "zero": ("zero",)}.get(
-            session.options.initial, ("any", "zero")
-        )
+        initial = session.options.initial
+        self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
         self._answers: dict[Initial, Answer] = {}
         self._reasons: list[str] = []
         self._cap: str | None = None

@@ -59,7 +59,8 @@ class _Mimic:
     """Vectors V and a matrix H with L V = V H up to a proved error, which doubles along with the power."""
 
     def __init__(self, first: Diagram, step: Callable[[Diagram], Diagram]) -> None:
-        echelon, self.vectors, columns, images = Echelon(as_floats), [], [], []
+        self.vectors: list[Diagram] = []
+        echelon, columns, images = Echelon(as_floats), [], []
         rest, self._size = as_floats(first), largest_norm(first)
         size = self._size
         while size > fmpq(1, 1 << ctx.prec // 2) and len(self.vectors) < _MAX_DIMENSION:
@@ -68,7 +69,7 @@ class _Mimic:
             images.append(step(self.vectors[-1]))
             multiples, rest = echelon.reduce(as_floats(images[-1]))
             size = largest_norm(rest)
-            columns.append([*map(numbers.middle, multiples), size])
+            columns.append([*map(numbers.ceiling, multiples), size])
         count = len(self.vectors)
         columns = [(column + [numbers.ZERO] * count)[:count] for column in columns]
         self._start = largest_norm(algebra.subtract(first, algebra.scale(self.vectors[0], self._size)))

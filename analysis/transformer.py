@@ -91,10 +91,10 @@ class Transformer(ABC):
         finally:
             self._depth -= 1
 
-    def _block(self, block: int, values: Mapping[int | None, Diagram], charges: Charges | None) -> Diagram:
+    def _block(self, block: int, values: Mapping[int, Diagram], charges: Charges | None) -> Diagram:
         spend(20)
         node = self.plan.nodes[block]
-        then, otherwise = values.get(node.then, ZERO), values.get(node.otherwise, ZERO)
+        then, otherwise = [ZERO if to is None else values.get(to, ZERO) for to in (node.then, node.otherwise)]
         if charges is None or block not in charges.blocks:
             if then is ZERO and otherwise is ZERO:
                 return ZERO

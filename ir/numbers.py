@@ -8,11 +8,16 @@ from typing import Any, TypeAlias, overload
 
 from flint import arb, fmpq
 
+from qasm_cost.ir.effort import TooLargeError
 from qasm_cost.ir.unitary import Angle
 
 ZERO = fmpq(0)
 ONE = fmpq(1)
 HALF = fmpq(1, 2)
+
+_SPECK = fmpq(1, 1 << 4096)
+_TINY = arb(_SPECK)
+_HUGE = arb(2) ** (1 << 20)
 
 
 class Surd:
@@ -65,9 +70,6 @@ class Surd:
     def __rtruediv__(self, other: Any) -> Any:
         norm = self.rational**2 - 2 * self.root**2
         return Surd(self.rational / norm, -self.root / norm) * other
-
-    def __abs__(self) -> "Surd":
-        return self if sign(self) > 0 else -self
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Surd) and self.rational == other.rational and self.root == other.root
@@ -130,22 +132,40 @@ def ball(value: Real) -> arb:
     return arb(a * a - 2 * b * b) / (arb(a) - arb(b) * arb(2).sqrt())
 
 
+def _dyadic(point: arb) -> fmpq:
+    """Within `_SPECK` of the point. flint aborts the process when a fraction would be too long."""
+    if not point.is_finite() or abs(point) > _HUGE:
+        raise TooLargeError("a number is too large, or not known to any precision")
+    return ZERO if abs(point) < _TINY else point.fmpq()
+
+
 def middle(value: Real) -> Exact:
-    return value.mid().fmpq() if isinstance(value, arb) else value
+    return _dyadic(value.mid()) if isinstance(value, arb) else value
 
 
 def radius(value: Real) -> fmpq:
-    return value.rad().fmpq() if isinstance(value, arb) else ZERO
+    """At least the distance from `middle`."""
+    if not isinstance(value, arb):
+        return ZERO
+    underflows = any(0 < abs(part) < _TINY for part in (value.mid(), value.rad()))
+    return _dyadic(value.rad()) + (2 * _SPECK if underflows else ZERO)
+
+
+def absolute(value: Exact) -> Exact:
+    return -value if sign(value) < 0 else value
 
 
 def magnitude(value: Real) -> Exact:
     """At least the absolute value."""
-    return abs(middle(value)) + radius(value) if isinstance(value, arb) else abs(value)
+    return absolute(middle(value)) + radius(value)
 
 
 def ceiling(value: Real) -> fmpq:
     """A rational that is at least the value, and as close as the working precision allows."""
-    return value if isinstance(value, fmpq) else ball(value).upper().fmpq()
+    if isinstance(value, fmpq):
+        return value
+    top = ball(value).upper()
+    return _SPECK if 0 < top < _TINY else _dyadic(top)
 
 
 def same(a: Real, b: Real) -> bool:

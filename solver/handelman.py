@@ -74,10 +74,11 @@ def require_nonnegative(
     rows.update({key: dict(value) for key, value in claim.items()})
     degree = max((len(monomial) for monomial, _ in claim), default=0)
     vector_degree = max((len(monomial) for monomial, component in claim if component), default=-1)
+    scalar: Vector = {0: ONE}
     multipliers = {}
     for product in _products(_useful(premises, poly.symbols_of(m for m, _ in claim)), degree):
         expanded = expand(product, premises)
-        for ray in [{0: ONE}, *(rays if len(product) <= vector_degree else [])]:
+        for ray in [scalar, *rays] if len(product) <= vector_degree else [scalar]:
             spend(2 * len(expanded) * len(ray))
             unknown = system.unknown("lambda")
             multipliers[unknown] = (product, ray)

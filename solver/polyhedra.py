@@ -81,7 +81,8 @@ def sample(facts: Iterable[Polynomial], reach: int) -> dict[Monomial, fmpq] | No
         return None
     point: dict[Monomial, fmpq] = {(): fmpq(1)}
     for unknown, holding in reversed(stages):
-        lows, highs = [], []
+        lows: list[fmpq] = []
+        highs: list[fmpq] = []
         for fact in holding:
             rest = [value * point.setdefault(m, fmpq(0)) for m, value in fact.items() if m != unknown]
             (lows if fact[unknown] > 0 else highs).append(-sum(rest, fmpq(0)) / fact[unknown])

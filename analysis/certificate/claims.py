@@ -1,4 +1,4 @@
-"""Reads a stated bound back into diagrams, to compare it with what was proved. Nothing is evaluated as code."""
+"""Reads a stated bound back into diagrams, to compare it with what was proved. No text is run as code."""
 
 import ast
 import math

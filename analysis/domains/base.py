@@ -6,7 +6,7 @@ from typing import Literal, Protocol, TypeAlias
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms
 from qasm_cost.analysis.plan.nest import Cycle
 from qasm_cost.analysis.plan.steps import Classical, Footprint, Forget
-from qasm_cost.ir.numbers import ZERO, Exact, Real
+from qasm_cost.ir.numbers import ZERO, Exact, Real, absolute
 from qasm_cost.ir.polynomial import Monomial
 
 Observable: TypeAlias = dict[int, Real]
@@ -31,7 +31,7 @@ class Domain(Protocol):
         """At least the largest eigenvalue."""
 
     def as_pauli_sums(self, expectation: Diagram, block: int) -> tuple[Diagram, bool]:
-        """The expectation at a block's entry in the Pauli domain's terms, and whether that is only a bound."""
+        """The expectation at a block's entry as Pauli sums, and whether that is only a bound."""
 
     def accelerator(self, cycle: Cycle) -> Callable[[Diagram], Diagram]:
         """A cheap guess at the sum over all rounds. Only the search uses it, so it may be wrong."""
@@ -47,4 +47,4 @@ def grouped(terms: Terms) -> dict[tuple[int, Monomial], Observable]:
 
 def crude_ceiling(observable: dict[int, Exact]) -> Exact:
     """Valid in every domain, since no basic observable has a norm above 1."""
-    return sum([abs(value) if basic else value for basic, value in observable.items()], ZERO)
+    return sum([absolute(value) if basic else value for basic, value in observable.items()], ZERO)

@@ -47,7 +47,7 @@ def _estimate(matrix: Matrix, gram: Matrix) -> tuple[fmpq, fmpq]:
         spend(size**3 // 30)
         power = power * power
         power = (power / power.trace().real.mid()).mid()
-    return (power * operator).trace().real.mid().fmpq(), norm.mid().fmpq()
+    return numbers.ceiling((power * operator).trace().real.mid()), numbers.ceiling(norm)
 
 
 def largest_eigenvalue(matrix: Matrix, gram: Matrix | None = None) -> fmpq | None:

@@ -103,7 +103,7 @@ def _square_root(value: Exact) -> Exact:
     for x_squared in () if gap is None else ((a + gap) / 2, (a - gap) / 2):
         x, y = _rational_root(x_squared), _rational_root((a - x_squared) / 2)
         if x is not None and y is not None:
-            return abs(numbers.surd(x, y if b >= 0 else -y))
+            return numbers.absolute(numbers.surd(x, y if b >= 0 else -y))
     return numbers.ceiling(numbers.ball(value).sqrt())
 
 

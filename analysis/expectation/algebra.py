@@ -83,9 +83,11 @@ def multiply(diagram: Diagram, factor: Diagram) -> Diagram:
 
 
 def unit_scale(diagram: Diagram) -> Exact:
-    """A positive number such that all positive multiples of an exact diagram, divided by theirs, are equal."""
+    """A positive divisor that makes all positive multiples of an exact diagram equal."""
     first = next((part for part in leaves(diagram) if part.terms), ONE)
-    return numbers.ONE if diagram.has_balls else abs(numbers.middle(first.terms[min(first.terms)]))
+    return (
+        numbers.ONE if diagram.has_balls else numbers.absolute(numbers.middle(first.terms[min(first.terms)]))
+    )
 
 
 def keep(diagram: Diagram, wanted: Callable[[Key], bool]) -> Diagram:

@@ -56,7 +56,7 @@ class Compiler:
 
     def _guess(self, span: Interval, fact: Callable[[Polynomial], Diagram] = lambda _: ONE) -> Diagram:
         symbol = next(self._fresh)
-        value = {(symbol,): 1}
+        value: Polynomial = {(symbol,): 1}
         self.guesses.append(Guess(symbol, span, where(within(value, span), fact(value), ZERO)))
         self._context = {**self._context, poly.form_of(symbol): span}
         return from_polynomial(value)

@@ -20,7 +20,7 @@ from qasm_cost.ir.polynomial import Interval
 from qasm_cost.ir.unitary import Phase, Scramble, Unmodelled
 
 _NOT_POLYNOMIAL = Unmodelled(
-    "this arithmetic is not a polynomial in few cases; give its operands narrow types, or fix them with --input"
+    "this arithmetic is not piecewise polynomial; give its operands narrow types, or fix them with --input"
 )
 
 
@@ -35,7 +35,7 @@ class Translation:
     def __init__(
         self, entry: Context, fresh: Iterator[int], contexts: list[Context], first_place: int
     ) -> None:
-        """Appends to `contexts` what is known at each Forget and Stop, and numbers their places by that list."""
+        """Appends what is known at each Forget and Stop to `contexts`, which numbers their places."""
         self.known = dict(entry)
         self.scheduler = Scheduler()
         self._fresh, self._contexts, self._first_place = fresh, contexts, first_place

@@ -106,7 +106,7 @@ def why_unknown(plan: Plan, finding: Finding, failures: dict[int, str]) -> str:
     elif place in plan.trouble_spots:
         reason = plan.trouble_spots[place].cause.reason
     else:
-        reason = "it may never end, or may lead to a loop that never ends; cap its rounds, or fix the inputs with --input"
+        reason = "it, or a loop that it leads to, may never end; cap the rounds, or fix inputs with --input"
     return f"no bound for {where_is(plan, place)}: {reason}"
 
 

@@ -94,7 +94,7 @@ def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
                 short = result[0, monomial, word] = (
                     step * (numbers.ceiling(middle) / step + numbers.HALF).floor()
                 )
-                error += numbers.ceiling(abs(middle - short))
+                error += numbers.ceiling(numbers.absolute(middle - short))
         sign = math.prod(signs[symbol] for symbol in monomial)
         top = numbers.ceiling(numbers.middle(group.get(0, numbers.ZERO)) * sign) + error
         result[0, monomial, 0] = step * (top / step).ceil() * sign

@@ -36,7 +36,7 @@ def _rational(value: fmpq, decimal: bool) -> str:
 def _surd(value: Surd, *, alone: bool) -> str:
     """A positive one. Where its two parts nearly cancel, floats need it written over its conjugate."""
     a, b = value.rational, value.root
-    if abs(a) > abs(value) * 1000:
+    if abs(a) > numbers.absolute(value) * 1000:
         return f"({abs(a * a - 2 * b * b)})/({_surd(Surd(abs(a), abs(b)), alone=True)})"
     denominator = a.q.lcm(b.q)
     if denominator.bit_length() > 200:
@@ -60,7 +60,7 @@ def join(terms: list[Term], *, decimal: bool) -> str:
         terms.insert(0, terms.pop(terms.index(first)))
     texts = [
         ("- " if numbers.sign(value) < 0 else "+ ")
-        + _product(abs(value), factors, decimal, alone=numbers.sign(value) > 0)
+        + _product(numbers.absolute(value), factors, decimal, alone=numbers.sign(value) > 0)
         for value, factors in terms
     ]
     return add_up(texts)
@@ -113,7 +113,8 @@ class Printer:
             return f"{self._sum(right)} {'==' if equal else '<='} {offset}"
         if right and offset == -1 and not equal:
             return f"{self._sum(left)} > {self._sum(right)}"
-        return f"{self._sum(left)} {'==' if equal else '>='} {self._sum(poly.add(right, poly.constant(-offset)))}"
+        limit = poly.add(right, poly.constant(-offset))
+        return f"{self._sum(left)} {'==' if equal else '>='} {self._sum(limit)}"
 
     def _indicator(self, conditions: list[Polynomial]) -> list[str]:
         texts = []

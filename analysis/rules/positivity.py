@@ -39,7 +39,9 @@ def _rounded(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
     computed them; and the search's is wider still, so that what it finds passes the check."""
     step = fmpq(1, 1 << (ctx.prec // 3 if for_search else ctx.prec * 15 // 32))
     steps = (numbers.radius(value) * (4096 if for_search else 1) / step).ceil()
-    return step * (value.mid().fmpq() / step + numbers.HALF).floor(), step * (2 << int(steps).bit_length())
+    return step * (numbers.ceiling(numbers.middle(value)) / step + numbers.HALF).floor(), step * (
+        2 << int(steps).bit_length()
+    )
 
 
 def obligations(

@@ -35,7 +35,7 @@ def _minimal_polynomial(equation: Equation, watch: CounterWatch) -> list[Exact] 
             raise InexactError
         found, rest = echelon.reduce(power)
         multiples = [numbers.middle(multiple) for multiple in found]
-        recipe = [*[numbers.ZERO] * len(recipes), numbers.ONE]
+        recipe: list[Exact] = [*[numbers.ZERO] * len(recipes), numbers.ONE]
         for multiple, earlier in zip(multiples, recipes, strict=True):
             for position, value in enumerate(earlier) if multiple else ():
                 recipe[position] -= multiple * value
@@ -64,7 +64,7 @@ def find_series(
     if any(numbers.sign(value) < 0 for value in relation):
         return None
     order = next(power for power, value in enumerate(relation) if value)
-    # Row j says that M^order (c + M G) has no component along M^(order + j) c. The weights' signs give G >= 0.
+    # Row j: M^order (c + M G) has no component along M^(order + j) c. The weights' signs give G >= 0.
     system = System()
     weights = [system.unknown("u") for _ in relation[order:-1]]
     for j, value in enumerate(relation[order:-1]):

@@ -123,12 +123,13 @@ class Prover(Transformer):
         if equation.choice:
             return equation.choice.cause.reason
         if choices := self._choices[choices_before:]:
-            return f"it depends on a value that is not known at line {choices[0].span.line}: {choices[0].cause.reason}"
+            line, cause = choices[0].span.line, choices[0].cause
+            return f"it depends on something that is not known at line {line}: {cause.reason}"
         if not any(
             s > 0 and not symbols.is_bit(s)
             for s in symbols.members(equation.returning.reads | equation.constant.value.reads)
         ):
-            return "it may never end from some states; check that each round can end it, and reset the qubits that it uses"
+            return "it may never end from some states; check that a round can end it, and reset its qubits"
         return (
             f"no polynomial invariant of degree up to {MAX_DEGREE} bounds it, so its cost may be infinite; "
             "cap its rounds, or fix its inputs with --input"

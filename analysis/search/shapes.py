@@ -71,7 +71,7 @@ def _tests_of(diagram: Diagram) -> list[Test]:
 
 
 def _probe(skeleton: Diagram, variables: int, unknowns: Iterator[int]) -> Diagram:
-    """One linear template for all cases. A round then gives different leaves exactly where it acts differently."""
+    """One linear template for all cases, so a round gives different leaves just where it acts differently."""
     if skeleton.form == _STATE_FORM:
         return choose(
             _STATE_FORM, skeleton.cuts, [_probe(child, variables, unknowns) for child in skeleton.children]
@@ -80,8 +80,8 @@ def _probe(skeleton: Diagram, variables: int, unknowns: Iterator[int]) -> Diagra
     if len(observables) > MAX_OBSERVABLES:
         raise TooWideError
     monomials = [(symbol,) for symbol in symbols.members(variables) if symbol != symbols.STATE]
-    keys = [(monomial, 0) for monomial in monomials] + [((), observable) for observable in observables]
-    return leaf({(next(unknowns), *key): numbers.ONE for key in keys})
+    keys: list[tuple[Monomial, int]] = [(m, 0) for m in monomials] + [((), basic) for basic in observables]
+    return leaf({(next(unknowns), monomial, basic): numbers.ONE for monomial, basic in keys})
 
 
 def _features(skeleton: Diagram) -> object:

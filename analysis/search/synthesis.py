@@ -1,4 +1,4 @@
-"""One attempt at polynomial invariants for a loop and the loops and choices inside it, as one linear system."""
+"""One attempt at polynomial invariants for a loop and for what lies inside it, as one linear system."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -79,7 +79,9 @@ class Synthesis:
                 for obligation in positivity.obligations(claim, entry.equation.context, self._magnitudes):
                     rays = positive_observables(obligation, entry.equation.domain)
                     require_nonnegative(self._system, obligation.claim, obligation.premises, rays)
-        vertex = optimal_vertex(self._system, self._objectives())
+        objectives = self._objectives()
+        objectives.insert(2, self._steepest_slopes())
+        vertex = optimal_vertex(self._system, objectives)
         if vertex is None:
             return None
         # The columns of a vertex are independent, so every backend finds the same model.
@@ -90,6 +92,20 @@ class Synthesis:
             return {(0, *key[1:]): model[key[0] - 1] for key in terms if key[0] - 1 in model}
 
         return [map_terms(entry.template, instance) for entry in self.entries]
+
+    def _steepest_slopes(self) -> dict[int, Exact]:
+        """Breaks ties among linear bounds evenly: n + m, and not 2 n."""
+        objective: dict[int, Exact] = {}
+        for _, polynomial in self.entries[0].cases if self.settings.degree == 1 else ():
+            slopes = [channel - 1 for channel, monomial, word in polynomial.terms if monomial and not word]
+            if len(slopes) < 2:
+                continue
+            steepest = self._system.unknown("steepest")
+            objective[steepest] = numbers.ONE
+            for slope in slopes:
+                gap = self._system.unknown("gap")
+                self._system.require({slope: numbers.ONE, gap: numbers.ONE, steepest: -numbers.ONE})
+        return objective
 
     def _objectives(self) -> list[dict[int, Exact]]:
         """The outermost value where the loop is entered, then in all its cases, then the inner values."""

@@ -26,7 +26,7 @@ def _ladder(equation: Equation, highest: int) -> list[Settings]:
     degree = algebra.degree(constant)
     if equation.choice:
         return [Settings(degree), Settings(degree, strict=True)]
-    # Summing a round's cost over a counter raises its degree. A lower one could only charge every round alike.
+    # Summing a round's cost over a counter raises its degree. A lower one would charge every round alike.
     each_round = algebra.where(equation.returning, constant, ZERO)
     start = max(1, degree, 0 if each_round is ZERO else min(algebra.degree(each_round) + 1, MAX_DEGREE + 1))
     if start > MAX_DEGREE + 1:

@@ -17,7 +17,9 @@ _MAX_DIRECTIONS = 8
 def positive_observables(obligation: Obligation, domain: Domain) -> list[Vector]:
     """1 + P and 1 - P for each basic observable, and the claim's own sums shifted until they are positive."""
     basic = sorted({observable for _, observable in obligation.claim if observable})
-    rays = [{0: numbers.ONE, observable: numbers.ONE * sign} for observable in basic for sign in (1, -1)]
+    rays: list[Vector] = [
+        {0: numbers.ONE, observable: numbers.ONE * sign} for observable in basic for sign in (1, -1)
+    ]
     sums: dict[tuple[Monomial, int | None], Vector] = {}
     for (monomial, observable), row in obligation.claim.items():
         for unknown, value in row.items() if observable else ():
@@ -30,7 +32,7 @@ def positive_observables(obligation: Obligation, domain: Domain) -> list[Vector]
     for direction in directions:
         opposite = {observable: -value for observable, value in direction.items()}
         rays += [{0: domain.ceiling(direction), **opposite}, {0: domain.ceiling(opposite), **direction}]
-    return [dict(ray) for ray in rays]
+    return rays
 
 
 def _certificate(obligation: Obligation, domain: Domain) -> Certificate | None:
