@@ -33,13 +33,25 @@ def load(
     problems, deadline = Problems(source), deadline or Deadline()
     with _room_to_work():
         try:
-            module = parse(source, include_dirs, problems, deadline)
-            if problems.errors:
-                raise problems.refusal()
-            return lower(module, inputs, expect, problems, deadline)
+            return _load(source, inputs, expect, include_dirs, problems, deadline)
         except RecursionError:
             message = "blocks, calls and expressions together are nested too deeply"
             raise problems.fatal("limit", message, Span(1, 1)) from None
+
+
+def _load(
+    source: Source,
+    inputs: Mapping[str, str],
+    expect: Sequence[str],
+    include_dirs: Sequence[Path],
+    problems: Problems,
+    deadline: Deadline,
+) -> Program:
+    """A function of its own, so that the syntax tree is freed before the cycle collector wakes."""
+    module = parse(source, include_dirs, problems, deadline)
+    if problems.errors:
+        raise problems.refusal()
+    return lower(module, inputs, expect, problems, deadline)
 
 
 @contextmanager

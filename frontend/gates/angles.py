@@ -36,7 +36,7 @@ def scale(a: Turn, factor: Fraction | int) -> Turn:
 
 
 def negate(a: Turn) -> Turn:
-    return scale(a, -1)
+    return a if isinstance(a, Unmodelled) or a is ZERO else Angle(a.pis and -a.pis, a.radians and -a.radians)
 
 
 def halve(a: Turn) -> Turn:
@@ -67,12 +67,17 @@ def principal(a: Turn) -> Turn:
     return Angle(a.pis - 2 * turns.pop(), a.radians)
 
 
+def may_snap(radians: float) -> bool:
+    """False only for an angle that is clearly no multiple of pi/64."""
+    steps = radians * 64 / math.pi
+    return abs(radians) > 10**6 or abs(steps - round(steps)) < 1e-4
+
+
 def snap(a: Angle) -> Angle:
     """The multiple of pi/64 that is provably within 1e-12, or else `a` itself."""
     if not a.radians and 64 % a.pis.denominator == 0:
         return a
-    steps = 64 * (float(a.pis) + float(a.radians) / math.pi) if abs(a.radians) < 10**6 > abs(a.pis) else 0.0
-    if abs(steps - round(steps)) > 1e-4:
+    if abs(a.radians) < 10**6 > abs(a.pis) and not may_snap(float(a.pis) * math.pi + float(a.radians)):
         return a
     nearest = Fraction(round(64 * (a.pis + a.radians / _PI_BELOW)), 64)
     is_near = all(abs((a.pis - nearest) * pi + a.radians) <= _TOLERANCE for pi in (_PI_BELOW, _PI_ABOVE))

@@ -18,7 +18,16 @@ class Instance(NamedTuple):
     kinds: tuple[GateKind, ...]
 
     def on(self, qubits: tuple[int, ...]) -> tuple[Step, ...]:
-        return tuple([_placed(step, qubits) for step in self.steps])
+        placed: list[Step] = []
+        for step in self.steps:
+            if isinstance(step, Phase):
+                conditions = [Condition(qubits[qubit], axis, bit) for qubit, axis, bit in step.conditions]
+                placed.append(Phase(tuple(conditions), step.angle))
+            else:
+                placed.append(
+                    Hadamard(qubits[0]) if isinstance(step, Hadamard) else Scramble(qubits, step.cause)
+                )
+        return tuple(placed)
 
 
 def instantiate(
@@ -53,9 +62,3 @@ def unknown(
     width: int, cause: Unmodelled, kinds: tuple[GateKind, ...] = ("clifford", "rotation")
 ) -> Instance:
     return Instance((Scramble(tuple(range(width)), cause),), kinds)
-
-
-def _placed(step: Step, qubits: tuple[int, ...]) -> Step:
-    if isinstance(step, Phase):
-        return Phase(tuple([Condition(qubits[q], axis, bit) for q, axis, bit in step.conditions]), step.angle)
-    return Hadamard(qubits[0]) if isinstance(step, Hadamard) else Scramble(qubits, step.cause)

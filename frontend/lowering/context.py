@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from openqasm3 import ast
 
+from qasm_cost.frontend.gates.instances import Instance
+from qasm_cost.frontend.gates.library import LibraryGate
 from qasm_cost.frontend.limits import MAX_EXPANSION
 from qasm_cost.frontend.lowering import reals
 from qasm_cost.frontend.lowering.graph import Edge, Graph, Mark, Unwritten
@@ -129,6 +131,9 @@ class Context:
         self.calibrations: dict[str, Statement] = {}
         self.libraries: set[str] = set()
         self.instances: dict[Any, Any] = {}
+        self.plain_instances: dict[tuple[int, str], Instance] = {}
+        self.routine_gates: dict[str, LibraryGate] = {}
+        """The library gates that have been called, so that any warning about them has been given."""
         self.summaries: dict[int, Any] = {}
         self.least_work: dict[int, int] = {}
         self.unrolled_for: dict[int, bool] = {}
@@ -194,13 +199,11 @@ class Context:
     def find(self, name: str) -> Symbol:
         """Raises KeyError."""
         scopes = self.frame.scopes
-        for scope in reversed(scopes):
+        for scope in scopes[::-1]:
             if name in scope:
                 self.context_reads += scope is not scopes[0]
                 return scope[name]
-        if name in self.globals:
-            return self.globals[name]
-        return reals.CONSTANTS[name]
+        return self.globals[name] if name in self.globals else reals.CONSTANTS[name]
 
     def is_local(self, name: str) -> bool:
         return any(name in scope for scope in self.frame.scopes)
@@ -229,6 +232,10 @@ class Context:
             self.frame.replays.clear()
         scopes[-1][name] = symbol
 
+    def redefine(self, gate: str) -> None:
+        self.routine_gates.pop(gate, None)
+        self.frame.replays.clear()
+
     def error(self, code: str, message: str, node: ast.QASMNode | None, help: str | None = None) -> Exception:
         """Records an error, and returns the exception that abandons the statement."""
         self.problems.error(code, message, self.statement.span_of(node), help)
@@ -245,8 +252,9 @@ class Context:
 
     def spend(self, work: int) -> None:
         self.deadline.check()
-        self.foresee(work)
         self.work += work
+        if self.work > self.most_work:
+            self.foresee(0)
 
     def foresee(self, work: int) -> None:
         if self.work + work > self.most_work:
@@ -372,5 +380,7 @@ class Context:
     def roll_back(self, checkpoint: Checkpoint) -> None:
         self.graph.roll_back(checkpoint.graph)
         del self.frame.returns[checkpoint.returns :], self.ends[checkpoint.ends :]
-        self.assumptions = set(checkpoint.assumptions)
-        self.frame.replays.clear()
+        if self.assumptions != checkpoint.assumptions:
+            self.assumptions = set(checkpoint.assumptions)
+            self.plain_instances.clear()
+            self.frame.replays.clear()

@@ -21,6 +21,7 @@ from qasm_cost.frontend.lowering.measurements import operand, sample_of
 from qasm_cost.frontend.lowering.values import FLOAT, Chosen, Number, Qubits, Real, Table, Unknown
 from qasm_cost.frontend.lowering.workload import least_work, needs_loop
 from qasm_cost.frontend.problems import count
+from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall
 from qasm_cost.ir.unitary import Angle, Unmodelled
@@ -159,6 +160,10 @@ def _apply(cx: Context, call: _Call, qubits: tuple[int, ...]) -> None:
     cx.emit(Gate(call.name, qubits, instance.on(qubits), instance.kinds, outer.within, cx.statement.span))
 
 
+def plain_instance(cx: Context, gate: LibraryGate, parameters: Sequence[Number]) -> Instance:
+    return _instance(cx, _Call("", gate, parameters, (), ()), gate)
+
+
 def _instance(cx: Context, call: _Call, gate: LibraryGate) -> Instance:
     key = (id(gate), *call.parameters, call.exponents, call.control_bits)
     known: tuple[Instance, bool] | None = cx.instances.get(key)
@@ -189,7 +194,7 @@ def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, 
         repeats, exponents = abs(power), (Fraction(-1),) if power < 0 else ()
     elif (cause := next((k for k in call.exponents if isinstance(k, Unmodelled)), None)) is not None:
         raise UnsupportedError(cause)
-    elif len(body) == 1 and isinstance(body[0].node, ast.QuantumGate | ast.QuantumPhase):
+    elif len(body) == 1 and isinstance(body[0].node, ast.QuantumGate | ast.QuantumPhase | Plain):
         repeats, exponents = 1, call.exponents  # type: ignore[assignment]
     else:
         reason = f"a fractional power of `{call.name}` is not modelled; write it as a gate of its own"

@@ -19,6 +19,7 @@ _INCLUDED = {
 
 def include(cx: Context, node: ast.Include) -> None:
     cx.libraries.add(node.filename)
+    cx.frame.replays.clear()
     if node.filename == "qelib1.inc" and cx.module.version != 2:
         cx.warn(
             "qelib1", "qelib1.inc belongs to OpenQASM 2", node, 'OpenQASM 3 has `include "stdgates.inc";`'
@@ -32,12 +33,12 @@ def define_gate(cx: Context, node: ast.QuantumGateDefinition) -> None:
     if _is_included(cx, name):
         cx.warn("redefined-gate", f"this `{name}` replaces the gate of the standard library", node.name)
     cx.gates[name] = (len(cx.gates), cx.statement)
-    cx.frame.replays.clear()
+    cx.redefine(node.name.name)
 
 
 def define_calibration(cx: Context, node: ast.CalibrationDefinition) -> None:
     cx.calibrations.setdefault(node.name.name, cx.statement)
-    cx.frame.replays.clear()
+    cx.redefine(node.name.name)
 
 
 def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
@@ -54,6 +55,8 @@ def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
         return cx.calibrations[name]
     if name in library.LIBRARY:
         _warn_of_dialect(cx, node.name)
+        if not own and name != "cu":
+            cx.routine_gates[name] = _library_gate(cx, name)
         return _library_gate(cx, name)
     if own:
         raise cx.error(

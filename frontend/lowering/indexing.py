@@ -47,6 +47,8 @@ def select(cx: Context, entity: Entity, indices: Sequence[Index], node: ast.QASM
     shape = _shape(cx, entity, node)
     if len(indices) > len(shape):
         raise cx.error("type-mismatch", f"too many indices for {describe(entity)}", node)
+    if len(indices) == 1 and isinstance(indices[0], int):
+        return _part(entity, [_position(cx, indices[0], shape[0], node)])
     return _select_from(cx, indices, shape, [], lambda positions: _part(entity, positions), node)
 
 

@@ -13,11 +13,13 @@ from qasm_cost.frontend.lowering import (
     gate_names,
     loops,
     measurements,
+    shortcut,
     subroutines,
 )
 from qasm_cost.frontend.lowering.context import AbandonedError, Context, Exits, Steps, UnsupportedError
 from qasm_cost.frontend.lowering.expressions import evaluate
 from qasm_cost.frontend.lowering.values import Broken, Symbol
+from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode
 from qasm_cost.ir.cfg import Measure
 from qasm_cost.ir.unitary import Unmodelled
@@ -38,6 +40,7 @@ _ALLOWED_IN_GATES = (
     TickNode,
 )  # fmt: skip
 _REPLAYABLE = (
+    ast.DelayInstruction,
     ast.QuantumGate,
     ast.QuantumMeasurementStatement,
     ast.QuantumReset,
@@ -54,7 +57,7 @@ def run(cx: Context, body: Body) -> None:
         for statement in body:
             cx.statement = statement
             cx.spend(1)
-            if not _replay(cx, statement):
+            if cx.graph.block is None or not _take_shortcut(cx, statement):
                 _lower(cx, statement)
     finally:
         cx.statement = outer
@@ -67,29 +70,40 @@ def _reversed(body: Body) -> Body:
     return names + [each for each, is_name in zip(body, declares, strict=True) if not is_name][::-1]
 
 
-def _replay(cx: Context, statement: Statement) -> bool:
-    """Copies the operations that the same text gave before. Long files repeat few lines."""
-    earlier = cx.frame.replays.get(id(statement.node))
-    if earlier is None or not cx.is_live:
-        return False
-    span, operations = earlier
-    for operation in operations:
-        is_here = operation.span is span
-        cx.emit(tuple.__new__(type(operation), (*operation[:-1], statement.span)) if is_here else operation)
-        if isinstance(operation, Measure) and operation.target:
-            cx.forget(operation.target)
+def _take_shortcut(cx: Context, statement: Statement) -> bool:
+    """Copies the operations that the same text gave before, or lowers a plain statement directly."""
+    node, span, _, _ = statement
+    if earlier := cx.frame.replays.get(id(node)):
+        operations = [
+            tuple.__new__(type(each), (*each[:-1], span)) if each.span is earlier[0] else each
+            for each in earlier[1]
+        ]
+    else:
+        reads = cx.context_reads
+        operation = shortcut.lower_plain(cx, node, span) if type(node) is Plain else None
+        if operation is None:
+            return False
+        operations = [operation]
+        if reads == cx.context_reads:
+            cx.frame.replays[id(node)] = span, operations
+    for each in operations:
+        cx.emit(each)
+        if type(each) is Measure and each.target:
+            cx.forget(each.target)
     return True
 
 
 def _lower(cx: Context, statement: Statement) -> None:
-    node = statement.node
-    kind = type(node)
-    block, reads, cells = cx.graph.block, cx.context_reads, len(cx.graph.variables)
-    start = 0 if block is None else len(cx.graph.operations[block])
+    key = id(statement.node)
+    if type(statement.node) is Plain:
+        statement = cx.statement = statement._replace(node=cx.module.parse_in_full(statement))
+    kind, graph = type(statement.node), cx.graph
+    before = block, _, _ = graph.block, cx.context_reads, len(graph.variables)
+    start = 0 if block is None else len(graph.operations[block])
     checkpoint = cx.checkpoint() if statement.bodies and block is not None else None
     try:
         _check_place(cx, kind)
-        _LOWERINGS[kind](cx, node)
+        _LOWERINGS[kind](cx, statement.node)
     except (AbandonedError, UnsupportedError) as error:
         cause = error.cause if isinstance(error, UnsupportedError) else None
         if checkpoint:
@@ -101,9 +115,9 @@ def _lower(cx: Context, statement: Statement) -> None:
     if (
         kind in _REPLAYABLE
         and block is not None
-        and (block, reads, cells) == (cx.graph.block, cx.context_reads, len(cx.graph.variables))
+        and before == (graph.block, cx.context_reads, len(graph.variables))
     ):
-        cx.frame.replays[id(node)] = statement.span, cx.graph.operations[block][start:]
+        cx.frame.replays[key] = statement.span, graph.operations[block][start:]
 
 
 def _check_place(cx: Context, kind: type) -> None:

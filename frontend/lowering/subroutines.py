@@ -36,7 +36,7 @@ def define(cx: Context, node: ast.SubroutineDefinition | ast.ExternDeclaration) 
     if node.name.name in cx.gates:
         raise cx.error("redeclared", f"`{node.name.name}` is already defined", node.name)
     cx.declare(node.name.name, Subroutine(cx.statement), node.name)
-    cx.frame.replays.clear()
+    cx.redefine(node.name.name)
 
 
 def check_definition(cx: Context, definition: Statement) -> None:

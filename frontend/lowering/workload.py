@@ -6,6 +6,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.values import Subroutine
+from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement
 
 _MOST_COPIED_WORK = 100_000
@@ -41,9 +42,10 @@ def _may_leave(statement: Statement) -> bool:
     return leaves or any(_may_leave(inner) for body in statement.bodies for inner in body)
 
 
-def _callee(cx: Context, node: ast.QASMNode) -> Statement | None:
-    if isinstance(node, ast.QuantumGate):
-        return cx.gates[node.name.name][1] if node.name.name in cx.gates else None
+def _callee(cx: Context, node: object) -> Statement | None:
+    if isinstance(node, ast.QuantumGate | Plain):
+        name = node.name if isinstance(node, Plain) else node.name.name
+        return cx.gates[name][1] if name in cx.gates else None
     call = next(
         filter(None, (getattr(node, part, None) for part in ("expression", "rvalue", "init_expression"))),
         None,

@@ -7,8 +7,9 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.values import Array, Cell, Subroutine, Symbol, Variable, cells_of
+from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, Statement
-from qasm_cost.frontend.syntax.words import IDENTIFIER
+from qasm_cost.frontend.syntax.words import IDENTIFIER, KEYWORDS
 
 _CALLED = re.compile(rf"({IDENTIFIER})\s*\(")
 _NAME = re.compile(IDENTIFIER)
@@ -101,6 +102,11 @@ def _scan(cx: Context, statement: Statement, summary: Summary) -> None:
 def _scan_body(cx: Context, body: Body, hidden: set[str], summary: Summary) -> None:
     for statement in body:
         node = statement.node
+        if isinstance(node, Plain):
+            summary.called.add(node.name)
+            if node.target and node.target[0] not in hidden:
+                summary.targets.add(node.target)
+            continue
         if statement.bodies:
             inner = _summary(cx, statement)
             summary.targets.update(target for target in inner.targets if target[0] not in hidden)
@@ -118,8 +124,8 @@ def _scan_body(cx: Context, body: Body, hidden: set[str], summary: Summary) -> N
 def _note_calls(statement: Statement, summary: Summary) -> None:
     if isinstance(statement.node, ast.QuantumGate):
         summary.called.add(statement.node.name.name)
-    if "(" in statement.text:
-        summary.called.update(_CALLED.findall(statement.text))
+    if "(" in statement.text and (called := set(_CALLED.findall(statement.text)) - KEYWORDS):
+        summary.called.update(called)
         summary.passed.update(_NAME.findall(statement.text))
 
 

@@ -41,7 +41,9 @@ class _Files:
         self._fragments = Fragments(problems, deadline, version, shapes)
         statements = self._statements(file, None, source.directory)
         physical_qubits = sorted(self._fragments.physical_qubits)
-        self.module = Module(statements, version, physical_qubits, self._has_ticks, self._size)
+        self.module = Module(
+            statements, version, physical_qubits, self._has_ticks, self._size, self._fragments.parse_in_full
+        )
 
     def _statements(self, file: Separated, path: str | None, directory: Path | None) -> Body:
         outline = Outline(file, path, self._fragments, self._problems, self._deadline)

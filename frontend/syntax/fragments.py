@@ -6,9 +6,10 @@ from typing import Any
 from qasm_cost.frontend import limits
 from qasm_cost.frontend.problems import Problems
 from qasm_cost.frontend.syntax.dialects import respell
+from qasm_cost.frontend.syntax.plain import PlainReader
 from qasm_cost.frontend.syntax.reference import InvalidError, Rejected, Word, accepted_length, parse_words
 from qasm_cost.frontend.syntax.templates import Template, compile_template
-from qasm_cost.frontend.syntax.tree import span_of_words
+from qasm_cost.frontend.syntax.tree import Statement, span_of_words
 from qasm_cost.frontend.syntax.words import HUGE, PHYSICAL, WORD, Shapes
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
@@ -41,6 +42,10 @@ class Fragments:
         self._nodes: dict[str, dict[str, Any]] = {kind: {} for kind in _COMPLETIONS}
         self._templates: dict[tuple[str, ...], Template] = {}
         self.physical_qubits: set[int] = set()
+        self.plain = PlainReader(self.shapes, self.physical_qubits)
+
+    def parse_in_full(self, statement: Statement) -> Any:
+        return self.parse(statement.text, "simple", statement.span)
 
     def parse(self, text: str, kind: str, origin: Span) -> Any:
         """Raises FragmentError."""

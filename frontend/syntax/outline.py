@@ -15,6 +15,7 @@ from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 
 _FIRST_WORD = re.compile(r"\s*+(\w+|.|)")
+_MAY_BE_PLAIN = re.compile(r"\s*+((\w++)[^;{}\n]{0,400}+;)")
 _OPAQUE = re.compile(r"opaque\s+[^\W\d]")
 _BLOCK = ast.CompoundStatement([])
 _ONE = TickNode(ast.IntegerLiteral(1))
@@ -65,9 +66,24 @@ class Outline:
 
     def _statements(self) -> Body:
         body: Body = []
-        while self._statement(body):
-            pass
-        return body
+        while True:
+            self._plain_statements(body)
+            if not self._statement(body):
+                return body
+
+    def _plain_statements(self, body: Body) -> None:
+        """Adds those that come next, up to the first marker."""
+        reader, code = self._fragments.plain, self._code
+        limit = self._markers[-1].start if self._markers else len(code)
+        while match := _MAY_BE_PLAIN.match(code, self._offset, limit):
+            text = match[1]
+            plain = reader.known.get(text) or reader.read(text)
+            if plain is None:
+                return
+            self._deadline.check()
+            body.append(Statement(plain, self.span(match.start(1), len(match[2])), text))
+            self._offset = match.end()
+            self.size += 1
 
     def _statement(self, body: Body) -> bool:
         """Adds the next statement and the ticks before it. False at a `}` or the end of the file."""

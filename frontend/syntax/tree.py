@@ -1,5 +1,6 @@
 """Statements with their places in the text."""
 
+from collections.abc import Callable
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -20,7 +21,7 @@ class Statement(NamedTuple):
     """
 
     node: Any
-    """A statement of the reference AST, whose own bodies are empty, or a TickNode."""
+    """A statement of the reference AST, whose own bodies are empty, a Plain or a TickNode."""
     span: Span
     """The first word."""
     text: str
@@ -51,6 +52,8 @@ class Module(NamedTuple):
     has_ticks: bool
     size: int
     """The number of statements at every depth."""
+    parse_in_full: Callable[[Statement], ast.Statement]
+    """The reference parser's node for a plain statement."""
 
 
 def span_of_words(text: str, origin: Span, first: int, last: int) -> Span:
