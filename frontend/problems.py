@@ -6,6 +6,9 @@ from qasm_cost.frontend.limits import MAX_ERRORS
 from qasm_cost.frontend.source import Source
 from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span
 
+_ABOUT_OPTIONS = ("unknown-input", "bad-expect")
+"""These have no place in the text."""
+
 
 class Problems:
     def __init__(self, source: Source) -> None:
@@ -26,9 +29,10 @@ class Problems:
 
     def error(self, code: str, message: str, span: Span, help: str | None = None) -> None:
         """Records an error once for each place, however often that place is inlined."""
-        if (code, span) in self._found:
+        key = message if code in _ABOUT_OPTIONS else (code, span)
+        if key in self._found:
             return
-        self._found[code, span] = Diagnostic("error", code, message, span, help)
+        self._found[key] = Diagnostic("error", code, message, span, help)
         self.errors += 1
         if self.errors >= MAX_ERRORS:
             raise self.refusal()
@@ -58,7 +62,7 @@ class Problems:
 
     def _with_line(self, diagnostic: Diagnostic, lines: list[str]) -> Diagnostic:
         span = diagnostic.span
-        if span.line > len(lines) or diagnostic.code in ("unknown-input", "bad-expect"):
+        if span.line > len(lines) or diagnostic.code in _ABOUT_OPTIONS:
             return diagnostic
         line = lines[span.line - 1]
         marked = line[span.column - 1 : span.column - 1 + span.length]

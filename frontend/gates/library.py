@@ -150,7 +150,7 @@ QELIB1 = {
     "c3x": _controlled(_X, 3), "c4x": _controlled(_X, 4), "c3sqrtx": _controlled(_SX, 3),
     "rccx": LibraryGate(0, 2, lambda: Form((_on("01", PI), _on("1l", PI))), controls=1),
     "rc3x": LibraryGate(
-        0, 2, lambda: Form((_on("01", PI), _on("1r", PI)), HALF), controls=2
+        0, 2, lambda: Form((_on("01", PI), _on("1l", PI)), HALF), controls=2
     ),
 }  # fmt: skip
 """What qelib1.inc has beyond stdgates.inc. Its `cu` has another phase."""

@@ -73,7 +73,9 @@ def duration(cx: Context, node: ast.Expression) -> Duration | Unknown:
 
 
 def _amount(cx: Context, node: Any) -> _Ratio:
-    if has_call(cx, node) or isinstance(node, ast.QuantumMeasurement | ast.QuantumCallExpression):
+    if isinstance(node, ast.QuantumCallExpression):
+        raise cx.error("bad-tick", "a cost is one expression", node, "a remark may follow after `//`")
+    if has_call(cx, node) or isinstance(node, ast.QuantumMeasurement):
         raise cx.error(
             "bad-tick", "a cost cannot call a subroutine or measure", node, "assign it to a variable first"
         )

@@ -142,13 +142,7 @@ def write(cx: Context, place: Entity, value: Value, node: Node) -> None:
     elif isinstance(place, Variable):
         _write_variable(cx, place, convert(cx, value, place.type, node))
     else:
-        what = (
-            "a qubit"
-            if isinstance(place, Qubits)
-            else "a `readonly` array"
-            if isinstance(place, ReadOnly)
-            else "a constant"
-        )
+        what = "a qubit" if isinstance(place, Qubits) else "something that is `const` or `readonly`"
         raise cx.error(
             "not-assignable", f"cannot assign to {what}", getattr(cx.statement.node, "lvalue", node)
         )

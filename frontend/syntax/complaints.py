@@ -40,7 +40,7 @@ def complain(words: Sequence[Word], index: int, texts: Sequence[str], deadline: 
     if text and not text[0].isprintable():
         return _stray_character(text, position)
     found = f"`{text[:40]}`" if text else "the end of the statement"
-    help = _help(words, index, texts, position)
+    help = _help(index, texts, position)
 
     def fits(shape: str) -> bool:
         return accepted_length([*words[:index], Word(shape, 0), *words[index:]], deadline) > index + 1
@@ -82,7 +82,7 @@ def _stray_character(character: str, position: int) -> Complaint:
     return Complaint("stray-character", f"the character {shown} has no meaning here", position, help)
 
 
-def _help(words: Sequence[Word], index: int, texts: Sequence[str], position: int) -> str | None:
+def _help(index: int, texts: Sequence[str], position: int) -> str | None:
     for text in (*texts[max(0, position - 1) : position + 1], *texts[:1]):
         if text in _FOREIGN and (text != "pow" or "@" not in texts):
             return _FOREIGN[text]
@@ -97,9 +97,14 @@ def _help(words: Sequence[Word], index: int, texts: Sequence[str], position: int
         return "assign the measurement to a bit first, then use the bit"
     if text[:1] == '"' and texts[0] != "include":
         return "a bit string holds only 0 and 1"
-    if words and words[0].shape == NAME and len(texts[0]) > 3 and index < 8:
-        return did_you_mean(texts[0], [word for word in KEYWORDS if _is_slip(texts[0], word)])
-    return None
+    return misspelt_keyword(texts) if index < 8 else None
+
+
+def misspelt_keyword(texts: Sequence[str]) -> str | None:
+    first = texts[0] if texts else ""
+    if len(first) < 4 or first in KEYWORDS:
+        return None
+    return did_you_mean(first, [word for word in KEYWORDS if _is_slip(first, word)])
 
 
 def _is_slip(text: str, keyword: str) -> bool:

@@ -87,10 +87,12 @@ class Fragments:
         return template
 
     def _rejection(self, words: list[Word], index: int, kind: str, text: str, origin: Span) -> FragmentError:
-        from qasm_cost.frontend.syntax.complaints import complain
+        from qasm_cost.frontend.syntax.complaints import complain, misspelt_keyword
 
         matches = list(WORD.finditer(text))
         texts = [match.group() for match in matches]
+        if kind == "simple" and index == len(words) and (keyword := misspelt_keyword(texts)):
+            return FragmentError("syntax", f"`{texts[0]}` is not a keyword", origin, keyword)
         if kind == "simple" and (cut := self._missing_semicolon(words, index, text, matches)):
             span = span_of_words(text[: matches[cut - 1].end()], origin, cut, cut)
             error = FragmentError("missing-semicolon", f"expected `;` after `{texts[cut - 1][:40]}`", span)

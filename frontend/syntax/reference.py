@@ -142,6 +142,9 @@ class _Visitor(parser.QASMNodeVisitor):
             return parser.add_span(ast.ClassicalAssignment(node.target, operator, node.measure), node.span)  # type: ignore[arg-type]
         return node
 
+    def visitDesignator(self, ctx: Any) -> Any:
+        return self.visit(ctx.expression())
+
     def visitRangeExpression(self, ctx: Any) -> Any:
         node = super().visitRangeExpression(ctx)
         if len(ctx.COLON()) == 2 and ctx.stop.text == ":":

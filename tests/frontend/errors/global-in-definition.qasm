@@ -1,0 +1,3 @@
+def f() { reset q; }
+qubit q;
+f();

@@ -1,0 +1,2 @@
+include "stdgate.inc";
+include "device.qasm";

@@ -1,0 +1,2 @@
+include "stdgates.inc";
+rz(arccos(3 / 5)) $0;

@@ -1,0 +1,1 @@
+reset $0; // @cost.tick 1

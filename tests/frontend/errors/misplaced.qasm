@@ -1,0 +1,4 @@
+break;
+return;
+if (true) { qubit q; }
+gate g a { reset a; }

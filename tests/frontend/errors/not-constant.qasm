@@ -1,0 +1,3 @@
+int n = 2;
+qubit[n] q;
+reset q;

@@ -1,0 +1,2 @@
+include "stdgates.inc";
+sxdg $0;

@@ -1,0 +1,4 @@
+int a;
+bit a;
+gate g q {}
+gate g q {}

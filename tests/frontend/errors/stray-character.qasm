@@ -1,0 +1,3 @@
+include “stdgates.inc”;
+int a = −1;
+# a remark

@@ -1,0 +1,2 @@
+// @cost.tick 5
+gate g a {}
