@@ -52,9 +52,10 @@ class RefusedError(Exception):
 class UnprovedError(Exception):
     """No rule applies. The message says why, and what the user can try."""
 
-    def __init__(self, place: int, reason: str, poles: tuple[Diagram, ...] = ()) -> None:
+    def __init__(self, place: int, reason: str, trap: Diagram = ZERO) -> None:
         super().__init__(reason)
-        self.place, self.poles = place, poles
+        self.place, self.trap = place, trap
+        """Where the trap is not 0, the cost is infinite all the same."""
 
 
 class Equation:
@@ -80,16 +81,16 @@ class Equation:
         image = self.linear(expectation)
         return Bound(algebra.add(self.constant.value, image.value), image.loose)
 
-    def apply(self, expectation: Diagram) -> Bound:
+    def round(self, expectation: Diagram) -> Bound:
         """c + L(G)."""
+        if self.problem.exits:
+            return self.transformer.round(self.place, expectation, self.problem.exits, self.problem.charges)
+        return self.separated(expectation)
+
+    def apply(self, expectation: Diagram) -> Bound:
+        """`round`, remembered."""
         if expectation not in self._images:
-            if self.problem.exits:
-                image = self.transformer.round(
-                    self.place, expectation, self.problem.exits, self.problem.charges
-                )
-            else:
-                image = self.separated(expectation)
-            self._images[expectation] = image
+            self._images[expectation] = self.round(expectation)
         return self._images[expectation]
 
     @cached_property

@@ -93,6 +93,8 @@ class LoopReport:
     """On request: for each metric, the worst case of the part of the total that is spent in this loop."""
     survival: tuple[tuple[int, float], ...] = ()
     """On request: pairs of n and an upper bound on the probability of more than n rounds."""
+    rounds_initial: Literal["any", "zero"] = "any"
+    """The start states that `rounds_for_confidence` and `survival` cover."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "metrics", _FrozenDict(self.metrics))

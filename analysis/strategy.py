@@ -85,7 +85,7 @@ class MetricSearch:
                     summands if initial == "any" else [Bound(from_zero(s.value), s.loose) for s in summands]
                 )
                 self._conclude(chosen, initial, method, prover)
-        return prover.met_balls and not self._is_decided()
+        return prover.lacked_precision and method.domain == "pauli" and not self._is_decided()
 
     def _conclude(self, summands: list[Bound], initial: Initial, method: Method, prover: Prover) -> None:
         plan = self._session.plan

@@ -22,6 +22,7 @@ from qasm_cost.analysis.metrics import Charges
 from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.rules.residual import largest_norm
 from qasm_cost.analysis.search.approximation import as_floats, as_rationals
+from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.session import Session
@@ -33,18 +34,13 @@ T = TypeVar("T")
 
 _MAX_OUTRIGHT = 160
 _MAX_DIMENSION = 64
-_MAX_ROUNDS = 1 << 62
-_ALLOWANCE = 2_000_000
+_MAX_BITS = 80
+_ALLOWANCE = 1_000_000
 
 
 def _within_allowance(work: Callable[[], T]) -> T | None:
     with suppress(UnprovedError, effort.TooLargeError):
-        try:
-            with effort.limit(_ALLOWANCE):
-                return work()
-        except effort.ExhaustedError:
-            if effort.exhausted():
-                raise
+        return effort.within(_ALLOWANCE, work)
     return None
 
 
@@ -110,6 +106,7 @@ class Tail:
         ]
         self._outright: list[Diagram] = []
         self._stuck = False
+        self._floor: Exact | None = None
 
     def _top(self, expectation: Diagram, given: Context) -> Exact | None:
         return None if expectation.has_hazards else read_out([Bound(expectation)], given).top()
@@ -150,6 +147,9 @@ class Tail:
     def _mimic(self) -> _Mimic | None:
         first = self._outright[0] if self._outright else ZERO
         if first is ZERO or first.has_hazards or algebra.degree(first):
+            return None
+        watch = CounterWatch(self._equation, _MAX_DIMENSION)
+        if not all(watch.accepts(power) for power in self._outright[:12]):
             return None
         return _within_allowance(lambda: _Mimic(first, lambda power: self._step(power, linear=True)))
 
@@ -212,12 +212,17 @@ class Tail:
         found += self._markov(rounds) if rounds >= len(self._outright) else []
         return min(bound for bound in found if bound is not None)
 
+    def _reaches(self, risk: fmpq) -> bool:
+        if self._floor is None:
+            self._floor = min(self.beyond(1 << bits) for bits in range(10, _MAX_BITS + 1, 10))
+        return self._floor <= risk
+
     def rounds_for(self, risk: fmpq) -> int | None:
         low, high = -1, 0
         while self.beyond(high) > risk:
-            if high > _MAX_ROUNDS:
+            if high > _MAX_OUTRIGHT and not self._reaches(risk):
                 return None
-            low, high = high, 2 * high + 1
+            low, high = high, max(1, 2 * high)
         while high - low > 1:
             middle = (low + high) // 2
             low, high = (middle, high) if self.beyond(middle) > risk else (low, middle)

@@ -138,7 +138,7 @@ class Transformer(ABC):
             return after
         value, warnings = hazards.without_hazards(after), hazards.only_hazards(after)
         if self.is_affected(step, warnings):
-            warnings, self._loose = hazards.doubt(step.place), True
+            warnings, self._loose = hazards.as_doubt(warnings), True
         if not self.is_affected(step, value):
             return algebra.add(value, warnings)
         try:
@@ -163,14 +163,10 @@ class Transformer(ABC):
             return self._separately(cycle, exits, charges) or self._together(cycle, exits, charges)
         except UnprovedError as failure:
             doubt = self._give_up(failure)
-            poles = [
-                hazards.from_pole(p, hazards.Hazard(cycle.header, False), i)
-                for i, p in enumerate(failure.poles)
-            ]
+            trap = hazards.from_pole(failure.trap, hazards.Hazard(cycle.header, False), 0)
             inside = dict.fromkeys(cycle.blocks, doubt) | dict(zip(cycle.exits, exits, strict=True))
-            return algebra.add(
-                self._block(cycle.header, inside, charges), *poles * (failure.place == cycle.header)
-            )
+            first = self._block(cycle.header, inside, charges)
+            return algebra.add(first, trap) if failure.place == cycle.header else first
 
     def _separately(
         self, cycle: Cycle, exits: tuple[Diagram, ...], charges: Charges | None

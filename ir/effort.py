@@ -4,10 +4,13 @@ A unit is about one operation on one term. Counting work and not time keeps answ
 machine. The meter is ambient, like flint's precision; `analysis.method.exclusive` guards both.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar
 
 from qasm_cost.ir.deadline import Deadline
+
+T = TypeVar("T")
 
 _POLL_EVERY = 2000
 
@@ -40,10 +43,6 @@ def spend(units: int) -> None:
     _meter.next_poll = int(min(_meter.spent + _POLL_EVERY, _meter.allowed + 1))
 
 
-def spent() -> int:
-    return _meter.spent
-
-
 def exhausted() -> bool:
     """Whether the current limit is used up. After an inner limit has ended, it speaks of the outer one."""
     return _meter.spent > _meter.allowed
@@ -51,6 +50,17 @@ def exhausted() -> bool:
 
 def deadline() -> Deadline:
     return _meter.deadline
+
+
+def within(units: float, work: Callable[[], T]) -> T | None:
+    """None if the work needs more than this."""
+    try:
+        with limit(units):
+            return work()
+    except ExhaustedError:
+        if exhausted():
+            raise
+        return None
 
 
 @contextmanager

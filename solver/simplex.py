@@ -1,130 +1,143 @@
-"""An exact simplex method, which proposes the optimal vertex that a backend then solves for.
+"""The simplex method, which proposes the optimal vertex that a backend then solves for.
 
-pySMT has no optimiser, and no LP library works over Q(sqrt 2) or resolves the margins of 2**-64 that
-ball arithmetic leaves. Being deterministic, it also makes every backend give the same bound.
+pySMT has no optimiser, and no LP library works over Q(sqrt 2) or resolves the margins of 2**-64 that ball
+arithmetic leaves. Being deterministic, this also makes every backend give the same bound.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from qasm_cost.ir.effort import spend
-from qasm_cost.ir.numbers import ONE, ZERO, Exact, sign
+from flint import fmpq
+
+from qasm_cost.ir.numbers import ONE, ZERO, Exact
 from qasm_cost.solver.system import System
+from qasm_cost.solver.tableau import VALUE, FixedPointTableau, Tableau
 
-_VALUE = -1
-"""The column of the right-hand side."""
-_PATIENCE = 200
+_ARTIFICIAL = -2
+_PATIENCE = 100
 """Pivots without progress before Bland's rule, which is slow but cannot cycle, takes over."""
+_NUDGE = fmpq(1, 1 << 150)
+
+Objectives = Sequence[Mapping[int, Exact]]
 
 
-class _Tableau:
-    def __init__(self, system: System) -> None:
-        self.free = system.free
-        self.rows = [
-            dict(row.coefficients) | ({_VALUE: row.value} if row.value else {}) for row in system.rows
-        ]
-        self.users: defaultdict[int, set[int]] = defaultdict(set)
-        for index, row in enumerate(self.rows):
-            for column in row:
-                self.users[column].add(index)
+class _Simplex:
+    def __init__(self, system: System, table: Tableau) -> None:
+        self._free, self._table = system.free, table
+        self._constraints = [table.add_row({**row.coefficients, VALUE: row.value}) for row in system.rows]
         self.basis: dict[int, int] = {}
         """Row to basic column, for the unknowns that must not be negative."""
         self.definitions: list[tuple[int, dict[int, Exact]]] = []
         """Rows that give a free unknown. They constrain nothing, so they leave the tableau."""
 
-    def pivot(self, index: int, column: int) -> None:
-        scale = ONE / self.rows[index][column]
-        source = self.rows[index] = {key: value * scale for key, value in self.rows[index].items()}
-        users = self.users
-        targets = users[column] - {index}
-        spend(len(source) * (len(targets) + 1) // 2)
-        for target in targets:
-            row = self.rows[target]
-            factor = -row[column]
-            for key, value in source.items():
-                if key not in row:
-                    row[key] = factor * value
-                    users[key].add(target)
-                elif total := row[key] + factor * value:
-                    row[key] = total
-                else:
-                    del row[key]
-                    users[key].discard(target)
-        if column not in self.free:
+    def run(self, objectives: Objectives, *, nudged: bool) -> bool:
+        """False if there is no solution."""
+        goals = [self._table.add_row(objective) for objective in objectives]
+        if not self._find_basis():
+            return False
+        # Most right-hand sides are 0. Moving them apart keeps the method from stalling at one vertex.
+        for index in self.basis if nudged else ():
+            nudge = self._table.number(_NUDGE * (1009 + index * 7919 % 1009))
+            self._table.put(index, VALUE, self._table.rows[index].get(VALUE, 0) + nudge)
+        if not self._make_feasible():
+            return False
+        for goal in goals:
+            self._minimise(goal)
+        return True
+
+    def _pivot(self, index: int, column: int) -> None:
+        table = self._table
+        table.eliminate(index, column)
+        if column not in self._free:
             self.basis[index] = column
             return
-        self.definitions.append((column, source))
-        for key in source:
-            users[key].discard(index)
-        self.rows[index] = {}
+        self.definitions.append((column, table.rows[index]))
+        for key in table.rows[index]:
+            table.users[key].discard(index)
+        table.rows[index] = {}
 
-    def add_objective(self, objective: Mapping[int, Exact]) -> int:
-        self.rows.append({column: value for column, value in objective.items() if value})
-        for column in self.rows[-1]:
-            self.users[column].add(len(self.rows) - 1)
-        return len(self.rows) - 1
-
-    def find_basis(self, count: int) -> bool:
+    def _find_basis(self) -> bool:
         """Gaussian elimination, free unknowns first. False if the equations contradict each other."""
-        for column in sorted(self.free, key=lambda c: (len(self.users[c]), c)):
-            if rows := [index for index in self.users[column] if index < count]:
-                self.pivot(min(rows, key=lambda index: (len(self.rows[index]), index)), column)
-        for index in sorted(range(count), key=lambda index: len(self.rows[index])):
-            if columns := [column for column in self.rows[index] if column != _VALUE]:
-                self.pivot(index, min(columns, key=lambda c: (len(self.users[c]), c)))
-            elif self.rows[index]:
+        rows, users = self._table.rows, self._table.users
+        small = self._table.number(fmpq(1, 1 << 40))
+
+        def is_small(index: int, column: int) -> bool:
+            return bool(-small < rows[index][column] < small)
+
+        for column in sorted(self._free, key=lambda c: (len(users[c]), c)):
+            if found := [index for index in users[column] if index < len(self._constraints)]:
+                self._pivot(min(found, key=lambda i: (is_small(i, column), len(rows[i]), i)), column)
+        for index in sorted(self._constraints, key=lambda i: len(rows[i])):
+            if columns := [column for column in rows[index] if column != VALUE]:
+                # A column of the right-hand side's sign keeps the row feasible.
+                value = rows[index].get(VALUE, 0)
+                ranks = {
+                    c: (is_small(index, c), len(users[c]), value * rows[index][c] < 0, c) for c in columns
+                }
+                self._pivot(index, min(columns, key=ranks.__getitem__))
+            elif rows[index]:
                 return False
         return True
 
-    def make_feasible(self) -> bool:
-        pivots = 0
-        while broken := [i for i in self.users[_VALUE] if i in self.basis and sign(self.rows[i][_VALUE]) < 0]:
-            pivots += 1
-            careful = pivots > _PATIENCE + 2 * len(self.basis)
-            index = min(broken, key=lambda i: (0 if careful else len(self.rows[i]), self.basis[i]))
-            columns = [c for c, value in self.rows[index].items() if c != _VALUE and sign(value) < 0]
-            if not columns:
-                return False
-            self.pivot(index, min(columns, key=lambda c: (0 if careful else len(self.users[c]), c)))
-        return True
+    def _make_feasible(self) -> bool:
+        """Adds one unknown that can mend every row, and drives it to 0."""
+        table = self._table
+        broken = [index for index in self.basis if table.rows[index].get(VALUE, 0) < 0]
+        if not broken:
+            return True
+        for index in broken:
+            table.put(index, _ARTIFICIAL, table.number(-ONE))
+        goal = table.add_row({_ARTIFICIAL: ONE})
+        self._pivot(min(broken, key=lambda index: table.rows[index][VALUE]), _ARTIFICIAL)
+        self._minimise(goal)
+        return VALUE not in table.rows[goal]
 
-    def minimise(self, objective: int) -> None:
+    def _minimise(self, goal: int) -> None:
         """Stops early on an unbounded objective: any feasible vertex is a sound answer."""
-        stalled = 0
-        costs = self.rows[objective]
-        while columns := [c for c in costs if c != _VALUE and c not in self.free and sign(costs[c]) < 0]:
+        table, stalled = self._table, 0
+        costs, rows, users = table.rows[goal], table.rows, table.users
+        while columns := [c for c, cost in costs.items() if cost < 0 and c != VALUE and c not in self._free]:
             careful = stalled > _PATIENCE
-            column = min(columns) if careful else min(columns, key=lambda c: (len(self.users[c]), c))
+            column = min(columns) if careful else min(columns, key=lambda c: (costs[c], c))
             ratios = [
-                (row.get(_VALUE, ZERO) / row[column], 0 if careful else len(row), self.basis[index], index)
-                for index in self.users[column]
-                if index in self.basis and sign((row := self.rows[index])[column]) > 0
+                (table.quotient(rows[i].get(VALUE, 0), rows[i][column]), self.basis[i], i)
+                for i in users[column]
+                if i in self.basis and rows[i][column] > 0
             ]
             if not ratios:
                 return
-            step, _, _, index = min(ratios)
-            stalled = 0 if step else stalled + 1
-            self.pivot(index, column)
+            step, _, index = min(ratios)
+            stalled = 0 if step > 0 else stalled + 1
+            self._pivot(index, column)
         # Later objectives may not raise this one.
-        for column in [column for column in costs if column != _VALUE]:
-            for index in self.users.pop(column):
-                del self.rows[index][column]
+        for column in [column for column in costs if column != VALUE]:
+            for index in users.pop(column):
+                del rows[index][column]
 
     def vertex(self) -> dict[int, Exact]:
-        values = {column: self.rows[i][_VALUE] for i, column in self.basis.items() if _VALUE in self.rows[i]}
+        rows = self._table.rows
+        values = {column: rows[index][VALUE] for index, column in self.basis.items() if VALUE in rows[index]}
         for column, row in reversed(self.definitions):
             known = [factor * values[other] for other, factor in row.items() if other in values]
-            if value := row.get(_VALUE, ZERO) - sum(known, ZERO):
+            if value := row.get(VALUE, ZERO) - sum(known, ZERO):
                 values[column] = value
         return values
 
 
-def optimal_vertex(system: System, objectives: Sequence[Mapping[int, Exact]] = ()) -> dict[int, Exact] | None:
-    """The unknowns that are not 0 at a vertex that minimises the objectives in turn; None if infeasible."""
-    tableau = _Tableau(system)
-    objective_rows = [tableau.add_objective(objective) for objective in objectives]
-    if not tableau.find_basis(len(system.rows)) or not tableau.make_feasible():
+def _exact_vertex(system: System, objectives: Objectives) -> dict[int, Exact] | None:
+    simplex = _Simplex(system, Tableau())
+    return simplex.vertex() if simplex.run(objectives, nudged=False) else None
+
+
+def optimal_vertex(system: System, objectives: Objectives = ()) -> dict[int, Exact] | None:
+    """The unknowns that are not 0 at a vertex that minimises the objectives in turn.
+
+    A vertex that is returned is exactly feasible. None means that none was found.
+    """
+    rough = _Simplex(system, FixedPointTableau())
+    if not rough.run(objectives, nudged=True):
         return None
-    for row in objective_rows:
-        tableau.minimise(row)
-    return tableau.vertex()
+    kept = sorted({*rough.basis.values(), *[column for column, _ in rough.definitions]} - {_ARTIFICIAL})
+    found = _exact_vertex(system.restricted(kept), ())
+    return (
+        _exact_vertex(system, objectives) if found is None else {kept[i]: value for i, value in found.items()}
+    )

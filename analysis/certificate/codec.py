@@ -14,6 +14,7 @@ from qasm_cost.analysis.options import Prices
 from qasm_cost.analysis.rules.invariant import InvariantWitness
 from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.series import SeriesWitness
+from qasm_cost.analysis.rules.unrolling import UnrollingWitness
 from qasm_cost.analysis.rules.witness import Witness
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
@@ -148,6 +149,8 @@ def read_products(cases: Any) -> tuple[Certificate, ...]:
 def write_witness(witness: Witness | None) -> dict[str, Any]:
     if witness is None:
         return {"rule": "none"}
+    if isinstance(witness, UnrollingWitness):
+        return {"rule": "unrolling"}
     if isinstance(witness, SeriesWitness):
         return {"rule": "series", "weights": [*map(write_number, witness.weights)], "order": witness.order}
     if isinstance(witness, ResidualWitness):
@@ -169,6 +172,8 @@ def write_witness(witness: Witness | None) -> dict[str, Any]:
 def read_witness(data: Any) -> Witness | None:
     if data["rule"] == "none":
         return None
+    if data["rule"] == "unrolling":
+        return UnrollingWitness()
     if data["rule"] == "series":
         return SeriesWitness(tuple(map(read_number, data["weights"])), _integer(data["order"], 0, _MAX_ORDER))
     if data["rule"] == "residual":

@@ -27,8 +27,7 @@ from qasm_cost.ir.effort import spend
 Entries: TypeAlias = dict[tuple[int, int], Amplitude]
 """The upper triangle."""
 
-MAX_EXACT_DIMENSION = 20
-"""Past this a loop's exact series has hundreds of terms, and balls are used instead."""
+_MAX_EXACT_PRODUCTS = 40_000
 _MAX_SPARSE_DIMENSION = 6
 
 
@@ -130,7 +129,8 @@ class Kraus:
     def pull(self, entries: Entries) -> Entries:
         """K^H A K."""
         size = max(self.source.size, self.target.size)
-        exact = self._exact and size <= MAX_EXACT_DIMENSION and all(map(is_exact, entries.values()))
+        cheap = sum(map(len, self._rows)) * size <= _MAX_EXACT_PRODUCTS
+        exact = self._exact and cheap and all(map(is_exact, entries.values()))
         if not exact and size > _MAX_SPARSE_DIMENSION:
             spend(size**3 // 10)
             return from_ball_matrix(

@@ -14,17 +14,19 @@ from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.dataflow import settle
 from qasm_cost.analysis.plan.nest import blocks_of
+from qasm_cost.analysis.plan.slicing import qubit_mask
 from qasm_cost.analysis.plan.steps import Charge, Circuit, Classical, Clear, Forget, Let, Observe, Step
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.unitary import Hadamard, Phase
 
 Pattern: TypeAlias = tuple[int, ...]
-"""The tracked bits that are live and 1."""
+"""The tracked bits that are live and 1, and ~q for each frozen qubit q that is 1."""
 
 END = -1
 """Stands for the block after the last."""
 MAX_PATHS = 512
+_MAX_FROZEN = 2
 
 
 class Path(NamedTuple):
@@ -52,10 +54,45 @@ def _tracked_bits(plan: Plan) -> int:
     return tracked
 
 
+def _frozen_qubits(plan: Plan) -> dict[int, list[int]]:
+    """For each block that enters a loop, a few qubits that steer it but are never flipped again.
+
+    Reading such a qubit changes no outcome, and tells the states in which the loop hangs from the others.
+    """
+    flipped = dict.fromkeys(plan.nodes, 0)
+
+    def visit(block: int) -> list[int]:
+        found = 0
+        for step in [
+            part for step in plan.nodes[block].steps if isinstance(step, Circuit) for part in step.steps
+        ]:
+            turned = (
+                [c.qubit for c in step.conditions if c.axis != "Z"]
+                if isinstance(step, Phase)
+                else [step.qubit]
+            )
+            found |= qubit_mask(turned)
+        for target in plan.nest.successors[block]:
+            found |= flipped.get(target, 0)
+        before, flipped[block] = flipped[block], found
+        return [source for source in plan.nest.predecessors[block] if source in flipped and found != before]
+
+    settle(list(blocks_of(plan.nest.pieces))[::-1], plan.nodes, visit)
+    frozen = {}
+    for header, loop in plan.loops.items():
+        if header in plan.nest.cycles and header in plan.nodes:
+            still = plan.slices[header].qubits & plan.footprints[header].qubits & ~flipped[header]
+            frozen[loop.entry] = [qubit for qubit in range(still.bit_length()) if still >> qubit & 1][
+                :_MAX_FROZEN
+            ]
+    return frozen
+
+
 class Reachable:
     def __init__(self, plan: Plan, start: list[Vector]) -> None:
         self._plan = plan
         self._tracked = _tracked_bits(plan)
+        self._frozen = _frozen_qubits(plan)
         self.spans: dict[int, dict[Pattern, Span]] = {block: {} for block in (*plan.nodes, END)}
         self._new: dict[int, dict[Pattern, list[Vector]]] = {block: {} for block in self.spans}
         self._arrive(0, (), [[(1, vector)] for vector in start])
@@ -85,7 +122,12 @@ class Reachable:
         if node.then is None:
             return test, [(END, ()), None]
         return test, [
-            (target, tuple(sorted(s for s in path.ones if symbols.mask(s) & self._plan.nodes[target].live)))
+            (
+                target,
+                tuple(
+                    sorted(s for s in path.ones if s < 0 or symbols.mask(s) & self._plan.nodes[target].live)
+                ),
+            )
             if possible and target in self._plan.nodes
             else None
             for target, possible in ((node.then, test is not ZERO), (node.otherwise, test is not ONE))
@@ -98,6 +140,13 @@ class Reachable:
                 paths = [after for path in paths for after in self._advance(path, part) if any(after.states)]
                 if len(paths) > MAX_PATHS:
                     raise TooLargeError(f"a block has more than {MAX_PATHS} sequences of outcomes")
+        for qubit in self._frozen.get(block, ()):
+            read = [pair for path in paths for pair in enumerate(self._advance(path, Observe(qubit, None)))]
+            paths = [
+                path._replace(ones=path.ones | {~qubit}) if one else path
+                for one, path in read
+                if any(path.states)
+            ]
         return paths
 
     def _known(self, diagram: Diagram, path: Path) -> Diagram:

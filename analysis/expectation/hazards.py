@@ -8,7 +8,7 @@ through the program like any expectation, so one that no run can reach vanishes 
 from typing import NamedTuple
 
 from qasm_cost.analysis.expectation.algebra import accumulate, keep
-from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, leaf, map_terms
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, keys_of, leaf, map_terms
 from qasm_cost.ir.numbers import ONE
 
 _PLACES = 1 << 32
@@ -33,6 +33,11 @@ def hazard_of(channel: int) -> Hazard:
 
 def doubt(place: int) -> Diagram:
     return leaf({(_channel(Hazard(place, True), 0, 0), (), 0): ONE})
+
+
+def as_doubt(warnings: Diagram) -> Diagram:
+    """A doubt in every state, which names the place that one of these hazards names."""
+    return doubt(hazard_of(max(key[0] for key in keys_of(warnings))).place)
 
 
 def from_pole(pole: Diagram, hazard: Hazard, order: int) -> Diagram:

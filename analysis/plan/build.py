@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from itertools import count
 
 from qasm_cost.analysis.expectation.context import Context
-from qasm_cost.analysis.expectation.diagram import Diagram
+from qasm_cost.analysis.expectation.diagram import Diagram, parts_of
 from qasm_cost.analysis.expectation.symbols import mask, symbol_of
 from qasm_cost.analysis.plan import ranges
+from qasm_cost.analysis.plan.compiler import Compiler
 from qasm_cost.analysis.plan.fusion import fuse
 from qasm_cost.analysis.plan.nest import Cycle, Nest
 from qasm_cost.analysis.plan.slicing import GateStep, Priced, Slice, qubit_mask, qubits_of, slice_program
@@ -15,7 +16,7 @@ from qasm_cost.analysis.plan.translation import Translation, limits
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, variables
-from qasm_cost.ir.polynomial import EVERYTHING, form_of
+from qasm_cost.ir.polynomial import EVERYTHING, Form, form_of
 
 
 class Plan:
@@ -35,7 +36,10 @@ class Plan:
         self._contexts: list[Context] = []
         live = {block: part.variables for block, part in self.slices.items()}
         writes = {header: footprint.variables for header, footprint in self.footprints.items()}
-        entries = ranges.entry_contexts(self.nest, types, live, writes, self._transfer)
+        compared = {header: self._compared(cycle) for header, cycle in self.nest.cycles.items()}
+        entries = ranges.entry_contexts(
+            self.nest, ranges.Facts(types, live, writes, compared), self._transfer
+        )
         self.nodes = {block: self._node(block, entries[block]) for block in sorted(entries)}
         self.trouble_spots = {
             step.place: step
@@ -83,6 +87,17 @@ class Plan:
             if any(_may_overflow(expr) for expr in computed + amounts if isinstance(expr, Op)):
                 found.add(cfg.Assumption.NO_OVERFLOW)
         return found
+
+    def _compared(self, cycle: Cycle) -> list[Form]:
+        branches = [branch for block in sorted(cycle.blocks) if (branch := self.slices[block].branch)]
+        wanted = [b.condition for b in branches if not any(v.is_bit for v in variables(b.condition))]
+        tests = [Compiler({}, self._fresh).compile(condition, as_truth=True) for condition in wanted]
+        return [
+            part.form
+            for test in tests
+            for part in parts_of(test)
+            if len(part.form) > 1 and len(part.cuts) > 1
+        ]
 
     def _transfer(self, block: int, entry: Context) -> tuple[Diagram, dict[int, ranges.Known]]:
         translation = Translation(entry, count(2 * len(self.program.variables) + 1, 2), [], 0)

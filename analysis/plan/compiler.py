@@ -45,12 +45,9 @@ class Compiler:
         self.guesses: list[Guess] = []
 
     def compile(self, expr: Expr, *, as_truth: bool = False) -> Diagram:
-        try:
-            with effort.limit(_MAX_EFFORT):
-                return clip(self._truth(expr) if as_truth else self._value(expr), self._context)
-        except effort.ExhaustedError:
-            if effort.exhausted():
-                raise
+        build = self._truth if as_truth else self._value
+        if found := effort.within(_MAX_EFFORT, lambda: clip(build(expr), self._context)):
+            return found
         guess = self._guess(EVERYTHING)
         return select(to_polynomial(guess), [1], [ZERO, ONE]) if as_truth else guess
 

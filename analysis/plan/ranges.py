@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from itertools import islice
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import to_polynomial
@@ -94,14 +94,25 @@ Transfer: TypeAlias = Callable[[int, Context], tuple[Diagram, dict[int, Known]]]
 """From a block and what is known on entry, its test and what is known on each edge that can be taken."""
 
 
+class Facts(NamedTuple):
+    """What the pass is told beforehand."""
+
+    types: Context
+    """The limits of the integer types."""
+    live: Mapping[int, int]
+    """A mask for each block."""
+    writes: Mapping[int, int]
+    """A mask for each cycle."""
+    compared: Mapping[int, list[Form]]
+    """For each cycle, the relations that it tests for equality."""
+
+
 class _Forward:
-    def __init__(
-        self, nest: Nest, types: Context, live: Mapping[int, int], writes: Mapping[int, int]
-    ) -> None:
-        self._nest, self._live, self._writes = nest, live, writes
-        self.entries: dict[int, Known] = {0: about(types, live[0])}
+    def __init__(self, nest: Nest, facts: Facts) -> None:
+        self._nest = nest
+        self._types, self._live, self._writes, self._compared = facts
+        self.entries: dict[int, Known] = {0: about(facts.types, facts.live[0])}
         self._edges: dict[int, dict[int, Known]] = {}
-        self._types = types
         self._thresholds: dict[Form, set[int]] = {}
         self._rounds: dict[int, int] = {}
 
@@ -118,6 +129,11 @@ class _Forward:
         entry = join(outside)
         if cycle is None:
             return entry
+        # `a != n` narrows nothing unless it is already known on which side of n the counter starts.
+        compared = {form: form_range(form, entry) for form in self._compared[block]}
+        entry |= about(
+            {form: span for form, span in compared.items() if span != EVERYTHING}, self._live[block]
+        )
         merged = join([entry, *self._arriving(block, [s for s in sources if s in cycle.blocks])])
         if widening and block in self.entries:
             self._rounds[block] = self._rounds.get(block, 0) + 1
@@ -159,14 +175,9 @@ class _Forward:
         return [t for t in self._nest.successors[block] if before.get(t) != self._edges[block].get(t)]
 
 
-def entry_contexts(
-    nest: Nest, types: Context, live: Mapping[int, int], writes: Mapping[int, int], transfer: Transfer
-) -> dict[int, Known]:
-    """What holds on entry to each block that can be reached.
-
-    `types` holds the limits of the integer types, and `writes` a mask for each cycle.
-    """
-    forward = _Forward(nest, types, live, writes)
+def entry_contexts(nest: Nest, facts: Facts, transfer: Transfer) -> dict[int, Known]:
+    """What holds on entry to each block that can be reached."""
+    forward = _Forward(nest, facts)
     order = list(blocks_of(nest.pieces))
     settle(order, [0], lambda block: forward.visit(block, transfer, widening=True))
     # Starting from facts that are true, a further pass can only derive facts that are true.

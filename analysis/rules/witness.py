@@ -3,9 +3,11 @@
 from typing import TypeAlias
 
 from qasm_cost.analysis.equation import Equation, Solution
-from qasm_cost.analysis.rules import invariant, residual, series
+from qasm_cost.analysis.rules import invariant, residual, series, unrolling
 
-Witness: TypeAlias = series.SeriesWitness | residual.ResidualWitness | invariant.InvariantWitness
+Witness: TypeAlias = (
+    series.SeriesWitness | residual.ResidualWitness | invariant.InvariantWitness | unrolling.UnrollingWitness
+)
 
 
 def check(equation: Equation, witness: Witness) -> Solution:
@@ -14,4 +16,6 @@ def check(equation: Equation, witness: Witness) -> Solution:
         return series.check(equation, witness)
     if isinstance(witness, residual.ResidualWitness):
         return residual.check(equation, witness)
+    if isinstance(witness, unrolling.UnrollingWitness):
+        return unrolling.check(equation)
     return invariant.check(equation, witness)

@@ -99,6 +99,21 @@ def _first_guess(equation: Equation) -> Diagram:
     return as_rationals(algebra.keep(alone, lambda key: not symbols.monomial_mask(key[1]) & equation.writes))
 
 
+def _recognised(equation: Equation, approximation: Diagram, missing: Diagram) -> Diagram | None:
+    """The exact solution, if the problem is exact and the approximation is close to short fractions."""
+    if missing.has_balls:
+        return None
+
+    def shorten(terms: Terms) -> Terms:
+        near = {key: numbers.fraction(numbers.ceiling(value)) for key, value in terms.items()}
+        return {
+            key: numbers.rational(value.limit_denominator(1 << ctx.prec // 4)) for key, value in near.items()
+        }
+
+    short = map_terms(approximation, shorten)
+    return short if equation.canonical(residual.image_of(equation, short)) is short else None
+
+
 def find_residual(
     equation: Equation, solver: Approximator, allowed: int, decide: Callable[[System], list[Exact]]
 ) -> ResidualWitness | None:
@@ -119,8 +134,10 @@ def find_residual(
     correction = solver.solve(missing, CounterWatch(equation, allowed), _tiny(0.5))
     if correction is None:
         return None
+    approximation = algebra.add(guess, correction)
+    approximation = _recognised(equation, approximation, missing) or approximation
     # B (1 - e) >= 2 |N|, with e and |N| rounded up.
     system = System()
     margin = 1 - fmpq((error * 16).ceil() + 1, 16)
     system.require({system.unknown("rounds"): margin}, 2 * fmpq(largest_norm(rounds).ceil() + 1))
-    return ResidualWitness(algebra.add(guess, correction), rounds, numbers.ceiling(decide(system)[0]))
+    return ResidualWitness(approximation, rounds, numbers.ceiling(decide(system)[0]))

@@ -44,6 +44,12 @@ class CounterWatch:
         self.states = min(by_variable, math.prod(self._extent(form) for form in self._cuts))
         return self._rounds <= _FREE_ROUNDS or (self.states <= self._allowed and degree(power) <= _MAX_DEGREE)
 
+    def starts_fixed(self) -> bool:
+        """Whether the counters seen so far have one value on entry. If not, a formula beats a table."""
+        plan = self._equation.transformer.plan
+        arrival = plan.arrival(plan.nest.cycles[self._equation.place]) if self._cuts else {}
+        return all(poly.size(form_range(form, arrival)) == 1 for form in self._cuts)
+
     def _extent(self, form: Form) -> float:
         low, high = form_range(form, self._equation.context)
         cuts = self._cuts[form]

@@ -12,6 +12,9 @@ from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System
 
 MAX_DIMENSION = 160
+_DENSE = 300
+_MAX_DENSE_DIMENSION = 24
+"""Long vectors that have not closed by then rarely do before their numbers get too long."""
 _MAX_ELIMINATION = 12_000_000
 _MAX_BITS = 3000
 
@@ -31,7 +34,8 @@ def _minimal_polynomial(equation: Equation, watch: CounterWatch) -> list[Exact] 
     power = equation.canonical(equation.constant.value)
     work = 0
     while watch.accepts(power):
-        if power.has_balls or len(recipes) > MAX_DIMENSION or work > _MAX_ELIMINATION:
+        dense = len(recipes) > _MAX_DENSE_DIMENSION and any(len(p.terms) > _DENSE for p in leaves(power))
+        if power.has_balls or dense or len(recipes) > MAX_DIMENSION or work > _MAX_ELIMINATION:
             raise InexactError
         found, rest = echelon.reduce(power)
         multiples = [numbers.middle(multiple) for multiple in found]

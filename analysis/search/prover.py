@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
-from qasm_cost.analysis.domains.base import Domain, crude_ceiling
+from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.equation import (
     MAX_COUNTER_STATES,
     Equation,
@@ -14,22 +15,40 @@ from qasm_cost.analysis.equation import (
     UnprovedError,
 )
 from qasm_cost.analysis.expectation import symbols
-from qasm_cost.analysis.expectation.diagram import UNIT, Diagram, Terms, map_terms
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
-from qasm_cost.analysis.rules import series
+from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.rules.unrolling import UnrollingWitness, counter_values
 from qasm_cost.analysis.rules.witness import Witness, check
 from qasm_cost.analysis.search.approximation import Approximator, find_residual
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.krylov import InexactError, find_series
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
+from qasm_cost.analysis.search.traps import trapped
 from qasm_cost.analysis.transformer import Transformer
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System
 
+MAX_UNROLLED = 2000
 _FEW_STATES = 40
 """Up to here spelling the counters out is tried before polynomials, and beyond it after them."""
+
+
+class _Proof(NamedTuple):
+    witness: Witness
+    solution: Solution
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether a round keeps the invariant with no more slack than balls need."""
+        if self.solution.value.has_hazards and self.solution.loose:
+            return False
+        slack = self.witness.inductive if isinstance(self.witness, InvariantWitness) else ()
+        weights = [value for case in slack for weight in case.values() for value in weight.values()]
+        return not self.solution.loose or (
+            bool(weights) and all(numbers.absolute(value) * 10**12 < 1 for value in weights)
+        )
 
 
 class Prover(Transformer):
@@ -37,7 +56,8 @@ class Prover(Transformer):
         """`decide` asks the backend for a model of one place's system, and raises UnprovedError."""
         super().__init__(plan, domain)
         self.witnesses: dict[Problem, Witness] = {}
-        self.met_balls = False
+        self.lacked_precision = False
+        """Whether a loop looked endless that might only end very rarely."""
         self.working_on: int | None = None
         self._decide = decide
         self._templates = TemplateSearch(decide)
@@ -50,74 +70,63 @@ class Prover(Transformer):
         if equation.choice:
             self._choices.append(equation.choice)
         if equation.constant.value.has_unknowns:
-            found = self._finite_state(equation, CounterWatch(equation, _FEW_STATES), _FEW_STATES)
-            return found[1] if found else self._templates.join(equation, scale)
-        found = self._search(equation, scale)
+            found = self._spelt_out(equation, _FEW_STATES)
+            return found.solution if found else self._templates.join(equation, scale)
+        found = self._checked(equation, self._templates.hinted(equation, scale)) or self._search(equation)
         if found is None:
-            raise UnprovedError(
-                equation.place, self._reason(equation, choices_before), self._sure_poles(equation)
-            )
-        self.witnesses[equation.problem] = found[0]
-        return found[1]
+            raise UnprovedError(equation.place, self._reason(equation, choices_before), trapped(equation))
+        self.witnesses[equation.problem] = found.witness
+        return found.solution
 
-    def _search(self, equation: Equation, scale: Exact) -> tuple[Witness, Solution] | None:
-        if hinted := self._checked(equation, self._templates.hinted(equation, scale)):
-            return hinted
+    def _search(self, equation: Equation) -> _Proof | None:
+        """A polynomial takes the same time for any count and reads well. Spelling a counter out is exact."""
+        if equation.choice:
+            return self._checked(equation, self._templates.find(equation))
         watch = CounterWatch(equation, _FEW_STATES)
-        if found := self._finite_state(equation, watch, _FEW_STATES):
+        watch.accepts(equation.returning)
+        watch.accepts(equation.constant.value)
+        first = 1 if not watch.starts_fixed() else _FEW_STATES
+        # A polynomial cannot follow a state that keeps turning from round to round.
+        if equation.is_counted and equation.constant.value.observables:
+            first = MAX_UNROLLED
+        if found := self._spelt_out(equation, first):
             return found
         found = self._checked(equation, self._templates.find(equation))
-        if (found is None or found[1].loose) and _FEW_STATES < watch.states <= MAX_COUNTER_STATES:
-            return (
-                self._finite_state(equation, CounterWatch(equation, MAX_COUNTER_STATES), MAX_COUNTER_STATES)
-                or found
-            )
-        return found
+        if found and found.is_tight:
+            return found
+        return self._spelt_out(equation, MAX_UNROLLED) or found
 
-    def _checked(self, equation: Equation, witness: Witness | None) -> tuple[Witness, Solution] | None:
+    def _checked(self, equation: Equation, witness: Witness | None) -> _Proof | None:
         with suppress(RefusedError):
-            return witness and (witness, check(equation, witness))
+            return None if witness is None else _Proof(witness, check(equation, witness))
         return None
 
-    def _finite_state(
-        self, equation: Equation, watch: CounterWatch, allowed: int
-    ) -> tuple[Witness, Solution] | None:
+    def _spelt_out(self, equation: Equation, allowed: int) -> _Proof | None:
+        """By the rules for finite state, if the counters have at most this many values."""
         if equation.choice:
             return None
-        decide = partial(self._decide, equation.place)
         with self._templates.undoable() as keep, suppress(RefusedError):
-            try:
-                witness: Witness | None = find_series(equation, watch, decide)
-            except InexactError:
-                witness = self._approximate(equation, watch, allowed, decide)
-            if found := self._checked(equation, witness):
+            if found := self._checked(equation, self._finite_witness(equation, allowed)):
                 keep.append(True)
             return found
         return None
 
-    def _approximate(
-        self, equation: Equation, watch: CounterWatch, allowed: int, decide: Callable[[System], list[Exact]]
-    ) -> Witness | None:
-        self.met_balls = True
+    def _finite_witness(self, equation: Equation, allowed: int) -> Witness | None:
+        if counter := counter_values(equation):
+            return UnrollingWitness() if not counter[1][allowed:] else None
+        allowed = min(allowed, MAX_COUNTER_STATES)
+        decide = partial(self._decide, equation.place)
+        watch = CounterWatch(equation, allowed)
+        with suppress(InexactError):
+            return find_series(equation, watch, decide)
         watch.accepts(equation.returning)
         if watch.states > allowed:
             return None
         if equation.place not in self._approximators:
             self._approximators[equation.place] = Approximator(equation)
-        return find_residual(equation, self._approximators[equation.place], allowed, decide)
-
-    def _sure_poles(self, equation: Equation) -> tuple[Diagram, ...]:
-        """Where the loop diverges even at the least that its inexact cost can be."""
-        constant = equation.constant
-        if equation.choice or constant.loose or not constant.value.has_balls or constant.value.has_hazards:
-            return ()
-        least = equation.with_constant(map_terms(constant.value, _least))
-        with suppress(InexactError, RefusedError):
-            witness = find_series(
-                least, CounterWatch(least, _FEW_STATES), partial(self._decide, equation.place)
-            )
-            return series.check(least, witness).poles if witness else ()
-        return ()
+        found = find_residual(equation, self._approximators[equation.place], allowed, decide)
+        self.lacked_precision |= found is None and watch.states == 1
+        return found
 
     def _reason(self, equation: Equation, choices_before: int) -> str:
         if equation.choice:
@@ -125,21 +134,10 @@ class Prover(Transformer):
         if choices := self._choices[choices_before:]:
             line, cause = choices[0].span.line, choices[0].cause
             return f"it depends on something that is not known at line {line}: {cause.reason}"
-        if not any(
-            s > 0 and not symbols.is_bit(s)
-            for s in symbols.members(equation.returning.reads | equation.constant.value.reads)
-        ):
+        read = symbols.members(equation.returning.reads | equation.constant.value.reads)
+        if all(symbol == symbols.STATE or symbols.is_bit(symbol) for symbol in read):
             return "it may never end from some states; check that a round can end it, and reset its qubits"
         return (
             f"no polynomial invariant of degree up to {MAX_DEGREE} bounds it, so its cost may be infinite; "
             "cap its rounds, or fix its inputs with --input"
         )
-
-
-def _least(terms: Terms) -> Terms:
-    """A constant between 0 and the leaf."""
-    if any(monomial for _, monomial, _ in terms):
-        return {}
-    error = sum([numbers.radius(value) for value in terms.values()], numbers.ZERO)
-    least = -crude_ceiling({key[2]: -numbers.middle(value) for key, value in terms.items()}) - error
-    return {UNIT: least} if numbers.sign(least) > 0 else {}

@@ -91,19 +91,21 @@ def _features(skeleton: Diagram) -> object:
     ]
 
 
-def loop_shape(equation: Equation, unknowns: Iterator[int], *, finer: bool) -> Shape:
+def loop_shape(equation: Equation, unknowns: Iterator[int], *, finer: bool, scalar: bool) -> Shape:
     """With `finer`, cases also tell apart the last round before each boundary, and the variables' signs."""
     labels = count(1)
     active, constant = equation.returning, without_hazards(equation.constant.value)
 
-    def image(expectation: Diagram) -> Diagram:
-        return algebra.where(
-            active, _labelled(without_hazards(equation.linear(expectation).value), labels), ZERO
-        )
+    def labelled(expectation: Diagram) -> Diagram:
+        marked = algebra.where(active, _labelled(expectation, labels), ZERO)
+        return algebra.keep(marked, lambda key: not key[2]) if scalar else marked
 
-    own = algebra.where(active, _labelled(constant, labels), ZERO)
+    def image(expectation: Diagram) -> Diagram:
+        return labelled(without_hazards(equation.linear(expectation).value))
+
+    own = labelled(constant)
     # What a round makes of c shows which observables matter, but its cases are finer than is useful.
-    seeds = algebra.add(own, image(constant)) if constant.observables else own
+    seeds = algebra.add(own, image(constant)) if constant.observables and not scalar else own
     skeleton, variables = own, constant.reads | active.reads
     while True:
         known = variables, _features(algebra.add(seeds, skeleton))

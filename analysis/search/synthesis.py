@@ -3,24 +3,28 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from flint import fmpq
 
 from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import Context, about, facts
-from qasm_cost.analysis.expectation.diagram import Diagram, Terms, map_terms
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, constant, map_terms
 from qasm_cost.analysis.rules import invariant, positivity
 from qasm_cost.analysis.search.shapes import Filler, Shape
 from qasm_cost.analysis.search.witnesses import positive_observables
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
+from qasm_cost.ir.polynomial import symbols_of
+from qasm_cost.solver.equalities import best_effort
 from qasm_cost.solver.handelman import require_nonnegative
 from qasm_cost.solver.polyhedra import sample
 from qasm_cost.solver.simplex import optimal_vertex
 from qasm_cost.solver.system import System
 
+_MAX_FREE_OBSERVABLES = 12
+_PADDING = fmpq(1, 1 << 38)
 _FAR = 10**6
 """Minimising the value this far out minimises the leading coefficients first."""
 
@@ -30,6 +34,10 @@ class Settings(NamedTuple):
     finer: bool = False
     strict: bool = False
     """Whether the system itself keeps the observables positive. Leaving that to the check is tighter."""
+    observables: Literal["exact", "padded", "free", "none"] = "exact"
+    """Where the coefficients of observables come from. Linear algebra can fix them first, which leaves a
+    small system: `exact` if there are many, and `padded` for a cost that is a little higher, so that there
+    is room for rounding."""
 
 
 class Entry(NamedTuple):
@@ -72,10 +80,46 @@ class Synthesis:
             self._system.require({unknown: numbers.ONE, above: -numbers.ONE, below: numbers.ONE})
         return self._signed[unknown]
 
+    @property
+    def is_pinned(self) -> bool:
+        many = len(self._observable_unknowns()) > _MAX_FREE_OBSERVABLES
+        return self.settings.observables == "padded" or (self.settings.observables == "exact" and many)
+
+    def _observable_unknowns(self) -> list[int]:
+        parts = [part for entry in self.entries if not entry.equation.choice for _, part in entry.cases]
+        return [key[0] - 1 for part in parts for key in part.terms if key[2]]
+
+    def _pinned(self) -> dict[int, Exact]:
+        """The values at which a round keeps the invariant exactly, in the widest cases if not in all."""
+        padded = self.settings.observables == "padded" or any(e.claims[1].has_balls for e in self.entries)
+        room = constant(_PADDING * padded)
+        slacks = [
+            (
+                algebra.subtract(e.claims[1], algebra.where(e.equation.returning, room, ZERO)),
+                e.equation.context,
+            )
+            for e in self.entries
+            if not e.equation.choice
+        ]
+        cases = [
+            case for slack, context in slacks for case in positivity.obligations(slack, context, lambda _: ())
+        ]
+        cases.sort(
+            key=lambda case: (-len(symbols_of(monomial for monomial, _ in case.claim)), len(case.premises))
+        )
+        rows = [
+            case.claim[key]
+            for case in cases
+            for key in sorted(case.claim, key=lambda key: (-len(key[0]), -key[1]))
+        ]
+        values = best_effort(rows, approximate=padded)
+        return {unknown: values.get(unknown, numbers.ZERO) for unknown in self._observable_unknowns()}
+
     def solve(self, decide: Callable[[System], list[Exact]]) -> list[Diagram] | None:
         """The invariant of each entry, or None if there are none of this shape."""
+        pinned = self._pinned() if self.is_pinned else {}
         for entry in self.entries:
-            for claim in entry.claims:
+            for claim in [_with_values(claim, pinned) for claim in entry.claims]:
                 for obligation in positivity.obligations(claim, entry.equation.context, self._magnitudes):
                     rays = positive_observables(obligation, entry.equation.domain)
                     require_nonnegative(self._system, obligation.claim, obligation.premises, rays)
@@ -87,11 +131,8 @@ class Synthesis:
         # The columns of a vertex are independent, so every backend finds the same model.
         kept = sorted(vertex)
         model = dict(zip(kept, decide(self._system.restricted(kept)), strict=True))
-
-        def instance(terms: Terms) -> Terms:
-            return {(0, *key[1:]): model[key[0] - 1] for key in terms if key[0] - 1 in model}
-
-        return [map_terms(entry.template, instance) for entry in self.entries]
+        values = dict.fromkeys(range(len(self._system.names)), numbers.ZERO) | pinned | model
+        return [_with_values(entry.template, values) for entry in self.entries]
 
     def _steepest_slopes(self) -> dict[int, Exact]:
         """Breaks ties among linear bounds evenly: n + m, and not 2 n."""
@@ -121,6 +162,19 @@ class Synthesis:
             {u: value for case in cases for u, value in _far_value(*case, known).items()}
             for cases, known in goals
         ]
+
+
+def _with_values(expectation: Diagram, values: dict[int, Exact]) -> Diagram:
+    def instance(terms: Terms) -> Terms:
+        result: Terms = {}
+        for (channel, monomial, word), value in terms.items():
+            if channel - 1 not in values:
+                algebra.accumulate(result, (channel, monomial, word), value)
+            elif values[channel - 1]:
+                algebra.accumulate(result, (0, monomial, word), value * values[channel - 1])
+        return result
+
+    return map_terms(expectation, instance) if values else expectation
 
 
 def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[int, Exact]:

@@ -1,11 +1,11 @@
 """Finds a witness for the upper-invariant rule: tries template after template, from the simplest up."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from qasm_cost.analysis.equation import Equation, RefusedError, Solution
 from qasm_cost.analysis.expectation import algebra
-from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.rules import invariant
 from qasm_cost.analysis.rules.invariant import InvariantWitness
@@ -17,7 +17,7 @@ from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System
 
 MAX_DEGREE = 3
-_EFFORT_PER_TEMPLATE = 20_000_000
+_EFFORT_FOR_A_BOUND = 40_000_000
 _EFFORT_FOR_EXACTNESS = 600_000
 
 
@@ -25,19 +25,28 @@ def _ladder(equation: Equation, highest: int) -> list[Settings]:
     constant = without_hazards(equation.constant.value)
     degree = algebra.degree(constant)
     if equation.choice:
-        return [Settings(degree), Settings(degree, strict=True)]
+        return [Settings(degree, strict=strict, observables="free") for strict in (False, True)]
     # Summing a round's cost over a counter raises its degree. A lower one would charge every round alike.
     each_round = algebra.where(equation.returning, constant, ZERO)
     start = max(1, degree, 0 if each_round is ZERO else min(algebra.degree(each_round) + 1, MAX_DEGREE + 1))
     if start > MAX_DEGREE + 1:
         return []
     coarse = [Settings(d) for d in range(start, max(start, highest) + 1)]
-    strict = (
-        [Settings(start, strict=True)]
-        if constant.observables or equation.linear(constant).value.observables
-        else []
-    )
-    return coarse + strict + [Settings(d, finer=True) for d in range(start, max(start, 2) + 1)]
+    finer = [Settings(d, finer=True) for d in range(start, max(start, 2) + 1)]
+    if not any(
+        e.observables for e in (constant, equation.linear(ONE).value, equation.linear(constant).value)
+    ):
+        return coarse + finer
+    # The worst state in every round is loose, but needs no observable in the template.
+    crude = [settings._replace(observables="none") for settings in coarse]
+    return [
+        coarse[0],
+        Settings(start, observables="padded"),
+        *coarse[1:],
+        *crude,
+        Settings(start, strict=True, observables="free"),
+        *finer,
+    ]
 
 
 class TemplateSearch:
@@ -70,7 +79,9 @@ class TemplateSearch:
         if equation.choice:
             return choice_shape(equation, equation.choice)
         with self._within(Synthesis(Settings(1), self._scratch)):
-            return loop_shape(equation, self._scratch, finer=settings.finer)
+            return loop_shape(
+                equation, self._scratch, finer=settings.finer, scalar=settings.observables == "none"
+            )
 
     def join(self, equation: Equation, scale: Exact) -> Solution:
         """For an equation that holds the unknowns of an enclosing loop: adds it to that loop's system."""
@@ -89,7 +100,7 @@ class TemplateSearch:
         return None
 
     def find(self, equation: Equation) -> InvariantWitness | None:
-        found = self._climb(equation, _ladder(equation, MAX_DEGREE), _EFFORT_PER_TEMPLATE)
+        found = self._climb(equation, _ladder(equation, MAX_DEGREE), _EFFORT_FOR_A_BOUND)
         return found and self._with_decay(equation, found)
 
     def _with_decay(self, equation: Equation, witness: InvariantWitness) -> InvariantWitness:
@@ -98,23 +109,20 @@ class TemplateSearch:
         if witness.inductive or found.loose or found.hazardous or equation.is_counted or equation.choice:
             return witness
         summed = equation.with_constant(found.value)
-        ladder = [settings for settings in _ladder(summed, MAX_DEGREE + 1) if not settings.finer]
+        ladder = [
+            settings for settings in _ladder(summed, MAX_DEGREE + 1) if settings == Settings(settings.degree)
+        ]
         return witness._replace(decay=self._climb(summed, ladder, _EFFORT_FOR_EXACTNESS))
 
     def _climb(self, equation: Equation, ladder: list[Settings], allowance: int) -> InvariantWitness | None:
-        for settings in ladder:
-            try:
-                with effort.limit(allowance):
-                    found = self._attempt(equation, settings)
-            except (TooWideError, RefusedError):
-                continue
-            except effort.ExhaustedError:
-                if effort.exhausted():
-                    raise
-                return None
-            if found is not None:
-                return found
-        return None
+        def climb() -> InvariantWitness | None:
+            for settings in ladder:
+                with suppress(TooWideError, RefusedError):
+                    if found := self._attempt(equation, settings):
+                        return found
+            return None
+
+        return effort.within(allowance, climb)
 
     def _attempt(self, equation: Equation, settings: Settings) -> InvariantWitness | None:
         synthesis = Synthesis(settings)

@@ -1,6 +1,6 @@
 """Finds the Handelman certificates for an expectation that has no unknowns."""
 
-from qasm_cost.analysis.domains.base import Domain
+from qasm_cost.analysis.domains.base import Domain, crude_ceiling
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.analysis.rules import positivity
@@ -24,15 +24,44 @@ def positive_observables(obligation: Obligation, domain: Domain) -> list[Vector]
     for (monomial, observable), row in obligation.claim.items():
         for unknown, value in row.items() if observable else ():
             sums.setdefault((monomial, unknown), {})[observable] = value
-    directions: list[Vector] = []
-    for found in sums.values():
-        unit = {observable: value / found[min(found)] for observable, value in found.items()}
-        if len(unit) > 1 and unit not in directions and len(directions) < _MAX_DIRECTIONS:
-            directions.append(unit)
-    for direction in directions:
+    directions = list(sums.values()) if len(sums) <= _MAX_DIRECTIONS else []
+    for monomial in [monomial for monomial, unknown in sums if unknown is None]:
+        varying = [
+            found for (other, unknown), found in sums.items() if other == monomial and unknown is not None
+        ]
+        directions += _blends(sums[monomial, None], varying if len(varying) <= _MAX_DIRECTIONS else [])
+    for direction in _distinct(directions):
         opposite = {observable: -value for observable, value in direction.items()}
         rays += [{0: domain.ceiling(direction), **opposite}, {0: domain.ceiling(opposite), **direction}]
     return rays
+
+
+def _distinct(directions: list[Vector]) -> list[Vector]:
+    """One of each line through 0, apart from the axes."""
+    found: list[Vector] = []
+    for direction in directions:
+        if len(direction) > 1 and not any(_parallel(direction, other) for other in found):
+            found.append(direction)
+    return found
+
+
+def _parallel(a: Vector, b: Vector) -> bool:
+    key = min(a)
+    return a.keys() == b.keys() and all(a[other] * b[key] == b[other] * a[key] for other in a)
+
+
+def _blends(fixed: Vector, varying: list[Vector]) -> list[Vector]:
+    """A sum that is positive may have parts that are far from it, so some likely sums are offered too."""
+    blends = [fixed]
+    for direction in [found for found in _distinct(varying) if not _parallel(found, fixed)][:2]:
+        ratio = int(numbers.ceiling(crude_ceiling(fixed) / crude_ceiling(direction)).ceil())
+        for weight in [ratio * factor for factor in (1, -1, 4, -4)]:
+            total = {
+                key: fixed.get(key, numbers.ZERO) + direction.get(key, numbers.ZERO) * weight
+                for key in fixed | direction
+            }
+            blends.append({key: value for key, value in total.items() if value})
+    return blends
 
 
 def _certificate(obligation: Obligation, domain: Domain) -> Certificate | None:

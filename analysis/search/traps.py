@@ -1,0 +1,40 @@
+"""Looks for a proof of divergence in a loop that no rule could solve.
+
+It is enough that a lower bound on the cost diverges: the part of c that lies in the classical states from
+which the loop surely goes round for ever.
+"""
+
+from qasm_cost.analysis.domains.base import crude_ceiling
+from qasm_cost.analysis.equation import Equation
+from qasm_cost.analysis.expectation.algebra import where
+from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, Terms, bind, map_terms
+from qasm_cost.ir import numbers
+
+_MAX_ROUNDS = 12
+
+
+def _least(terms: Terms) -> Terms:
+    """A constant between 0 and the leaf."""
+    if any(monomial for _, monomial, _ in terms):
+        return {}
+    error = sum([numbers.radius(value) for value in terms.values()], numbers.ZERO)
+    least = -crude_ceiling({key[2]: -numbers.middle(value) for key, value in terms.items()}) - error
+    return {UNIT: least} if numbers.sign(least) > 0 else {}
+
+
+def trapped(equation: Equation) -> Diagram:
+    """1 in classical states that every round returns to with certainty, at a cost that is bounded below.
+
+    That cost has finitely many values, so the smallest is positive and the total is infinite.
+    """
+    constant = equation.constant
+    if equation.choice or constant.loose or constant.value.has_hazards:
+        return ZERO
+    inside = where(map_terms(constant.value, _least), equation.returning, ZERO)
+    for _ in range(_MAX_ROUNDS):
+        again = equation.linear(inside)
+        staying = where(bind(again.value, lambda part: ONE if part is ONE else ZERO), inside, ZERO)
+        if again.loose or staying is inside:
+            return ZERO if again.loose else inside
+        inside = staying
+    return ZERO
