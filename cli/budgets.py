@@ -43,7 +43,7 @@ def explain(verdict: Verdict, report: Report) -> str:
         return f"{budget} holds"
     cost = report.metrics[verdict.metric]
     parts = [f"{budget} missed: {phrases.claim(verdict.metric, cost, report.qubits)}"]
-    if cost.expression is not None and cost.worst_case is None:
+    if cost.expression is not None and cost.worst_case is None and report.inputs:
         parts.append("no one limit covers every input, so fix the inputs with --input")
     if verdict.loop is not None:
         share = verdict.loop.shares.get(verdict.metric)

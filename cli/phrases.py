@@ -83,7 +83,7 @@ def value(cost: Cost, qubits: Sequence[str]) -> str:
     constant = is_constant(cost.expression)
     if worst is not None and len(text) > LONG_EXPRESSION:
         return f"<= {worst}" if constant else f"<= {worst} (worst case)"
-    if worst is None or re.fullmatch(r"[\d.]+(e[-+]?\d+)?", text):
+    if worst is None or re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", text):
         return f"{relation} {text}"
     return f"{relation} {text} ({worst})" if constant else f"{relation} {text} (worst case {worst})"
 
@@ -132,7 +132,8 @@ def rounds(loop: LoopReport, confidence: Fraction) -> str:
     """What --confidence proved. Starts with the word `rounds`."""
     if loop.rounds_for_confidence is None:
         return f"rounds unknown: no cap is proved for probability {exact(confidence)}"
-    return f"rounds <= {loop.rounds_for_confidence} with probability {exact(confidence)}"
+    text = f"rounds <= {loop.rounds_for_confidence} with probability {exact(confidence)}"
+    return f"{text} {ZERO_START}" if loop.rounds_initial == "zero" else text
 
 
 def place(loop: LoopReport) -> str:

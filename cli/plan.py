@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 from qasm_cost.analysis.cost_model import load_cost_model
 from qasm_cost.analysis.options import Options, Prices
 from qasm_cost.cli.config import Config, nearest_config
-from qasm_cost.frontend.source import MAX_BYTES
+from qasm_cost.frontend.limits import MAX_BYTES
 from qasm_cost.ir.diagnostics import UsageError
 
 STDIN = "<stdin>"

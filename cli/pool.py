@@ -82,7 +82,8 @@ def _obituary(job: Job, process: BaseProcess) -> FileResult:
 
 
 def _serve(pipe: Connection, reports_progress: bool) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with contextlib.suppress(EOFError, OSError):
         while True:

@@ -3,6 +3,7 @@
 import dataclasses
 import gc
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 from qasm_cost.analysis.results import Report
@@ -15,19 +16,28 @@ from qasm_cost.ir.diagnostics import ProgramError, UsageError
 
 Progress = Callable[[str], None]
 
+YOUNG_OBJECTS = 50_000
+"""Between collections. The analysis makes few cycles, so the default of 700 mostly wastes time."""
+
 
 def import_analysis(jobs: list[Job]) -> None:
     """Loads the libraries once, before any worker is forked. Raises UsageError for a missing solver."""
     if any(job.emit in ("cfg", "dot") for job in jobs):
         import qasm_cost.frontend.load
     else:
-        import qasm_cost.analysis.pipeline  # noqa: F401
-        from qasm_cost.solver.backends import require
+        import qasm_cost.analysis.pipeline
+        from qasm_cost.solver.backends import FROM_PIP, require
 
         for solver, command in dict.fromkeys((j.options.solver, j.options.solver_command) for j in jobs):
             require(solver, command)
+            # One file with no loop needs no solver, but each of several workers would load its own.
+            if len(jobs) > 1 and not command and solver in FROM_PIP:
+                import qasm_cost.solver.smt  # noqa: F401
+
+                import_module(FROM_PIP[solver][0])
     if not gc.isenabled():
         gc.freeze()
+        gc.set_threshold(YOUNG_OBJECTS)
         gc.enable()
 
 

@@ -102,9 +102,10 @@ def _loop(loop: LoopReport, result: FileResult, anchor: str) -> str:
         )
     if loop.survival:
         plot = survival_plot(loop.survival, loop.rounds_for_confidence, confidence)
-        parts.append(
-            f"<figure><figcaption>P(still running after n rounds), at most</figcaption>{plot}</figure>"
+        caption = _tag(
+            "figcaption", f"P(still running after n rounds), {STARTS[loop.rounds_initial]}, at most"
         )
+        parts.append(f"<figure>{caption}{plot}</figure>")
     if not parts:
         return ""
     title = _tag("span", f"{loop.kind} at {phrases.place(loop)}")

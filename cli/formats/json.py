@@ -49,12 +49,13 @@ def _cost(cost: Cost) -> dict[str, Any]:
 
 
 def _loop(loop: LoopReport, with_confidence: bool) -> dict[str, Any]:
+    cap = {"rounds_for_confidence": loop.rounds_for_confidence, "rounds_initial": loop.rounds_initial}
     return {
         **_place(loop),
         "depth": loop.depth,
         "kind": loop.kind,
         "metrics": {name: _cost(cost) for name, cost in loop.metrics.items()},
-        **({"rounds_for_confidence": loop.rounds_for_confidence} if with_confidence else {}),
+        **(cap if with_confidence else {}),
     }
 
 

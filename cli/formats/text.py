@@ -72,7 +72,7 @@ def _loop(loop: LoopReport, result: FileResult) -> str | None:
         parts.append(phrases.rounds(loop, result.options.confidence))
     if not parts:
         return None
-    return f"{'  ' * min(loop.depth - 1, 8)}{loop.kind} at {phrases.place(loop)}: {'; '.join(parts)}"
+    return f"{loop.kind} at {phrases.place(loop)}: {'; '.join(parts)}"
 
 
 def _block(path: str, lines: Sequence[Line], color: bool) -> str:

@@ -31,7 +31,8 @@ def snapshot():
 before = snapshot()
 for solver in ("z3", "cvc5"):
     for program in sys.argv[1:]:
-        qasm_cost.analyze(program, solver=solver, confidence=0.9)
+        qasm_cost.analyze(program, solver=solver, metrics="iterations")
+    qasm_cost.analyze(sys.argv[1], solver=solver, confidence=0.9)
 changed = [(old, new) for old, new in zip(before, snapshot()) if old != new]
 assert not changed, changed
 """
@@ -44,7 +45,7 @@ def test_text_bytes_and_files_agree():
 
 
 def test_it_prints_nothing_and_changes_no_global_state():
-    programs = [RUS, RUS.replace("t anc", "rz(0.3) anc"), (EXAMPLES / "heads.qasm").read_text()]
+    programs = [RUS, RUS.replace(" t anc", " rz(0.3) anc"), (EXAMPLES / "heads.qasm").read_text()]
     done = subprocess.run([sys.executable, "-c", GLOBAL_STATE, *programs], capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
 
@@ -72,13 +73,14 @@ def test_a_cost_evaluates_at_a_state():
 
 def test_a_cost_evaluates_at_inputs():
     ticks = analyze_file(EXAMPLES / "heads.qasm").metrics["ticks"]
-    assert ticks.evaluate({"n": 7}) == ticks.to_sympy().subs("n", 7) == 14
+    assert ticks.evaluate({"n": 7}) == 14
+    assert ticks.to_sympy().subs("n", 7) == 14
 
 
 def test_python_values_as_inputs():
-    program = "input bool on; input float x; input int n; qubit q;\nif (on && x > 0.25) {\n@cost.tick n\nreset q;\n}"
-    for x in (0.5, Fraction(1, 2), "pi/4"):
-        assert analyze(program, inputs={"on": True, "x": x, "n": 3}).metrics["ticks"].expression == "3"
+    program = "input bool on; input float a; input int n;\nif (on && a > 0.25) {\n// @cost.tick n\n}"
+    for a in (0.5, Fraction(1, 2), "pi/4"):
+        assert analyze(program, inputs={"on": True, "a": a, "n": 3}).metrics["ticks"].expression == "3"
 
 
 def test_settings(tmp_path):

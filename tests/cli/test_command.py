@@ -133,6 +133,11 @@ def test_confidence_is_annotated(cli):
     assert "// @cost.rounds <= 5 with probability 0.999\nwhile" in cli("rus.qasm", "--confidence", ".999").out
 
 
+def test_a_cap_that_needs_the_zero_start_says_so_even_if_no_metric_does(cli):
+    call = cli("-", "--metric", "toffoli", "--confidence", "0.9", stdin=NEEDS_ZERO.encode())
+    assert "// @cost.rounds <= 4 with probability 0.9 from |0...0> only\n" in call.out
+
+
 def test_output_file(cli):
     assert cli("rus.qasm", "--format", "json", "-o", "out.json") == (0, "", "")
     assert json.loads(Path("out.json").read_text())["files"][0]["path"] == "rus.qasm"

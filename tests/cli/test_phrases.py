@@ -23,6 +23,8 @@ UNKNOWN = Cost("unknown", "any", reason="the loop at line 7 has no invariant")
         (number("32/5"), "ticks = 32/5 (6.4)"),
         (number("6/5"), "ticks = 6/5 (1.2)"),
         (number("4/3"), "ticks = 4/3 (1.33334)"),
+        (number("-3"), "ticks = -3"),
+        (number("-4/3"), "ticks = -4/3 (-1.33333)"),
         (number("100"), "ticks = 100"),
         (number("10000000/3"), "ticks = 10000000/3 (3333333.4)"),
         (number("1/3000000000"), "ticks = 1/3000000000 (3.33334e-10)"),
@@ -79,6 +81,11 @@ def test_many_loops_are_cut_unless_verbose():
 def test_annotations_hold_no_line_number_and_no_line_break():
     report = result({"expect:a +\n b": UNKNOWN}).report
     assert qasm.total_lines(report, Options()) == ["total expect:a + b is unknown: the loop has no invariant"]
+
+
+def test_a_cap_names_the_start_states_that_it_covers():
+    capped = loop(1, {}, rounds_for_confidence=4, rounds_initial="zero")
+    assert phrases.rounds(capped, Fraction(9, 10)) == "rounds <= 4 with probability 0.9 from |0...0> only"
 
 
 def test_control_characters_do_not_reach_the_terminal():
