@@ -13,7 +13,9 @@ MAX_CELLS = 100_000
 MAX_INTEGER_BITS = 4_096
 MAX_EXPANSION = 2_000_000
 """Statements, operations and variables that lowering may add to those written in the text."""
+CALL_WORK = 10
+"""What a call of a subroutine counts as, since it takes as long to lower as that many gates."""
 MAX_ANGLE_EXPANSION = 500_000
-"""The part of that which one loop may use to give its angles a value."""
+"""The part of the expansion that one loop may use to give its angles a value."""
 MAX_CASES = 64
 """The most values of a run-time angle that are told apart."""

@@ -62,9 +62,7 @@ def to_integer(cx: Context, value: Value, node: Node) -> Integer:
     if isinstance(value, Bits):
         width = len(value.bits)
         if width > MAX_INTEGER_BITS:
-            raise cx.error(
-                "limit", f"a register of more than {MAX_INTEGER_BITS:,} bits is not a number", node
-            )
+            raise _too_long(cx, node)
         return Integer(from_bits(value.bits), Type("uint", width) if width else UINT)
     if isinstance(value, Integer) and value.type.kind != "angle":
         return value
@@ -101,6 +99,8 @@ def to_real(cx: Context, value: Value, node: Node) -> Real:
 def to_bits(cx: Context, value: Integer | Bits, width: int) -> tuple[Expr, ...]:
     if isinstance(value, Bits):
         return value.bits + (0,) * (width - len(value.bits))
+    if width > MAX_INTEGER_BITS and not isinstance(value.expr, int):
+        raise _too_long(cx, None)
     whole = cx.atom(value.expr) if width > 1 else value.expr
     return tuple(integers.bit_of(whole, position) for position in range(width))
 
@@ -119,6 +119,10 @@ def discretise(cx: Context, function: Callable[..., int], args: Sequence[Real], 
         result, total(*(product(value, apply("==", selector, row)) for row, value in enumerate(results)))
     )
     return result
+
+
+def _too_long(cx: Context, node: Node) -> Exception:
+    return cx.error("limit", f"a register of more than {MAX_INTEGER_BITS:,} bits is not a number", node)
 
 
 def _tabulate(cx: Context, expr: Expr, number: Callable[[int], Number]) -> Real:

@@ -335,7 +335,7 @@ class Context:
             raise UnrollError(trial, is_for_index)
 
     def _trial_behind(self, value: Expr) -> Trial | None:
-        if not self.trials:
+        if not self.trials or isinstance(value, int):
             return None
         found = (self.trials.get(read) for read in variables(value))
         return min((trial for trial in found if trial and trial.is_open), key=lambda t: t.depth, default=None)

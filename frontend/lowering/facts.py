@@ -30,6 +30,8 @@ class Facts:
 
     def restore(self, state: State) -> dict[int, Any]:
         """Gives the value that each cell it touched had before."""
+        if state is self.state:
+            return {}
         base = _common_ancestor(self.state, state)
         before: dict[int, Any] = {}
         for change in _path(self.state, base):

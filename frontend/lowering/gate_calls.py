@@ -22,12 +22,13 @@ from qasm_cost.frontend.lowering.values import FLOAT, Chosen, Number, Qubits, Re
 from qasm_cost.frontend.lowering.workload import least_work, needs_loop
 from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.plain import Plain
-from qasm_cost.frontend.syntax.tree import Statement
+from qasm_cost.frontend.syntax.tree import Statement, UnitaryNode
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall
 from qasm_cost.ir.unitary import Angle, Unmodelled
 
 _INVERSE = Number(-1.0)
 _SAME_QUBIT = Unmodelled("two indices that are computed at run time may name the same qubit; test them first")
+_MATRIX = Unmodelled("the matrix of a `braket unitary` pragma is not read; write it as gates")
 _PHASE_HELP = "Qiskit and Braket leave that phase out; `cu3` or `ctrl @ ry` mean the same everywhere"
 
 
@@ -70,6 +71,16 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
         storage.with_each_choice(cx, [*floats, *operands], apply)
     else:
         apply([*floats, *operands])
+
+
+def apply_matrix(cx: Context, node: UnitaryNode) -> None:
+    def apply(operands: list[Qubits]) -> None:
+        qubits = tuple(dict.fromkeys(number for each in operands for number in each.numbers))
+        instance = instances.unknown(len(qubits), _MATRIX)
+        if qubits:
+            cx.emit(Gate("unitary", qubits, instance.on(qubits), instance.kinds, (), cx.statement.span))
+
+    storage.with_each_choice(cx, [operand(cx, qubits) for qubits in node.qubits], apply)
 
 
 def check_definition(cx: Context, definition: Statement) -> None:

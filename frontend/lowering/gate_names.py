@@ -67,7 +67,9 @@ def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
 
 
 def all_names(cx: Context) -> frozenset[str]:
-    return frozenset({*library.LIBRARY, *cx.gates, *cx.calibrations} - {"measure", "reset", "delay"})
+    return frozenset(
+        {"unitary", *library.LIBRARY, *cx.gates, *cx.calibrations} - {"measure", "reset", "delay"}
+    )
 
 
 def follows_version_2(cx: Context) -> bool:

@@ -70,17 +70,18 @@ class Graph:
 
     def enter(self, edges: Sequence[Edge], span: Span) -> None:
         """Goes on where the edges meet."""
-        newest = len(self.operations) - 1
-        if len(edges) == 1 and edges[0][:2] == (newest, None) and newest >= self._sealed:
-            self.block = newest
-            self.facts.restore(edges[0].state)
-        elif edges:
+        if not edges:
+            self.block = None
+            return
+        self.block = len(self.operations) - 1
+        if len(edges) > 1:
             self._merge(edges, span)
-            self.block = newest + 1
+        else:
+            self.facts.restore(edges[0].state)
+        if len(edges) > 1 or self.block < self._sealed or edges[0][:2] != (self.block, None):
+            self.block += 1
             self.operations.append([])
             self.connect(edges, self.block)
-        else:
-            self.block = None
 
     def connect(self, edges: Sequence[Edge], target: int) -> None:
         for edge in edges:
@@ -90,10 +91,12 @@ class Graph:
         """Makes the next `enter` start a new block."""
         self._sealed = len(self.operations)
 
-    def start_block(self, span: Span) -> int:
-        self.seal()
-        self.enter(self.leave(), span)
-        return len(self.operations) - 1
+    def start_block(self) -> int:
+        assert self.block is not None
+        self._targets[self.block, None] = len(self.operations)
+        self.block = len(self.operations)
+        self.operations.append([])
+        return self.block
 
     def start_unreachable_block(self) -> None:
         self.block = len(self.operations)

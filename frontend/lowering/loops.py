@@ -111,7 +111,7 @@ def _loop(cx: Context, kind: Literal["while", "for"]) -> Iterator[_Built]:
     if not cx.is_live:
         yield loop
         return
-    entry = graph.start_block(span)
+    entry = graph.start_block()
     cx.loop_depth += 1
     try:
         yield loop
@@ -135,7 +135,7 @@ def _start_header(cx: Context, written: Iterable[Var | Slot], trial: Trial | Non
             cx.assumptions.add(Assumption.ZERO)
         if not isinstance(fact, Unknown):
             facts.set(cell.number, None)
-    return cx.graph.start_block(cx.statement.span)
+    return cx.graph.start_block()
 
 
 def _round(cx: Context, kind: Literal["while", "for"], names: dict[str, Variable]) -> list[Edge]:
@@ -268,7 +268,7 @@ def _unroll(
 ) -> bool:
     """Gives up as soon as the rounds take more work on average than they are allowed."""
     if cx.is_live:
-        cx.graph.start_block(cx.statement.span)
+        cx.graph.start_block()
     start = cx.work
     for done, item in enumerate(items, 1):
         if not cx.is_live:
@@ -316,13 +316,18 @@ def _count(
     cx.assign(counter, start)
     cx.derive(counter, Op("+", tuple(limits)))
     loop.header = _start_header(cx, [*written, counter], trial)
-    upwards = conjunction(apply("<", 0, step), apply("<=", counter, stop))
-    downwards = conjunction(apply("<", step, 0), apply("<=", stop, counter))
-    then, otherwise = cx.graph.fork(disjunction(upwards, downwards), cx.statement.span)
+    then, otherwise = cx.graph.fork(_is_in_range(counter, step, stop), cx.statement.span)
     cx.enter(then)
     loop.exits += otherwise + one_round(counter)
     cx.assign(counter, total(counter, step))
     cx.graph.connect(cx.graph.leave(), loop.header)
+
+
+def _is_in_range(counter: Var, step: Expr, stop: Expr) -> Expr:
+    below, above = Op("<=", (counter, stop)), Op("<=", (stop, counter))
+    if isinstance(step, int):
+        return below if step > 0 else above
+    return disjunction(conjunction(apply("<", 0, step), below), conjunction(apply("<", step, 0), above))
 
 
 def _refuse_step_of_zero(cx: Context, step: Expr) -> None:

@@ -20,7 +20,7 @@ from qasm_cost.frontend.lowering.context import AbandonedError, Context, Exits, 
 from qasm_cost.frontend.lowering.expressions import evaluate
 from qasm_cost.frontend.lowering.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
-from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode
+from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode, UnitaryNode
 from qasm_cost.ir.cfg import Measure
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -168,6 +168,7 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.QuantumNop: measurements.barrier,
     ast.DelayInstruction: charges.delay,
     TickNode: charges.tick,
+    UnitaryNode: gate_calls.apply_matrix,
     ast.QubitDeclaration: declarations.declare_qubits,
     ast.ClassicalDeclaration: declarations.declare_variable,
     ast.ConstantDeclaration: declarations.declare_constant,

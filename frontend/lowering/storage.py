@@ -43,10 +43,11 @@ _ZEROS = {"float": Number(0.0), "complex": 0j, "duration": Duration(NOUGHT, NOUG
 def allocate(cx: Context, name: str, type: Type, shape: tuple[int, ...] | None = None) -> Variable | Array:
     """Storage that has yet to be written."""
     if shape is not None:
-        cx.spend(math.prod(shape) * (type.width if type.is_register else 1))
+        cx.spend(math.prod(shape))
         indices = itertools.product(*map(range, shape))
         return Array(type, shape, tuple(allocate(cx, f"{name}{list(index)}", type) for index in indices))
     if type.is_register:
+        cx.spend(type.width)
         return Variable(type, tuple(cx.variable(f"{name}[{i}]", (0, 1)) for i in range(type.size or 0)))
     if type.is_discrete:
         return Variable(type, (cx.variable(name, integers.limits(type)),))

@@ -4,7 +4,7 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_CELLS, MAX_QUBITS
+from qasm_cost.frontend.limits import CALL_WORK, MAX_CALL_DEPTH, MAX_CELLS, MAX_QUBITS
 from qasm_cost.frontend.lowering import measurements, storage
 from qasm_cost.frontend.lowering.casts import convert
 from qasm_cost.frontend.lowering.context import AbandonedError, Context, Frame, UnsupportedError
@@ -96,6 +96,7 @@ def _inline(cx: Context, definition: Statement, arguments: list[Entity], result:
             "limit", f"calls are nested more than {MAX_CALL_DEPTH} deep", cx.statement.span
         )
     cx.foresee(least_work(cx, definition))
+    cx.spend(CALL_WORK)
     frame = Frame(definition)
     frame.result = result
     with cx.inside(frame):

@@ -8,6 +8,7 @@ from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.values import Subroutine
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement
+from qasm_cost.frontend.syntax.words import CALLED
 
 _MOST_COPIED_WORK = 100_000
 
@@ -18,10 +19,10 @@ def least_work(cx: Context, definition: Statement) -> int:
     if key not in cx.least_work:
         cx.least_work[key] = work = 1
         for statement in definition.bodies[0]:
+            callees = [callee for callee in _callees(cx, statement) if callee.bodies]
+            work += 1 + sum(_repeated(statement.node, least_work(cx, callee)) for callee in callees)
             if _may_leave(statement):
                 break
-            callee = _callee(cx, statement.node)
-            work += _repeated(statement.node, least_work(cx, callee)) if callee and callee.bodies else 1
         cx.least_work[key] = work
     return cx.least_work[key]
 
@@ -42,13 +43,13 @@ def _may_leave(statement: Statement) -> bool:
     return leaves or any(_may_leave(inner) for body in statement.bodies for inner in body)
 
 
-def _callee(cx: Context, node: object) -> Statement | None:
+def _callees(cx: Context, statement: Statement) -> list[Statement]:
+    """Those that the statement is sure to call."""
+    node = statement.node
     if isinstance(node, ast.QuantumGate | Plain):
         name = node.name if isinstance(node, Plain) else node.name.name
-        return cx.gates[name][1] if name in cx.gates else None
-    call = next(
-        filter(None, (getattr(node, part, None) for part in ("expression", "rvalue", "init_expression"))),
-        None,
-    )
-    callee = cx.globals.get(call.name.name) if isinstance(call, ast.FunctionCall) else None
-    return callee.statement if isinstance(callee, Subroutine) else None
+        return [cx.gates[name][1]] if name in cx.gates else []
+    if any(word in statement.text for word in ("&&", "||", "durationof")):
+        return []
+    symbols = map(cx.globals.get, CALLED.findall(statement.text))
+    return [symbol.statement for symbol in symbols if isinstance(symbol, Subroutine)]

@@ -9,9 +9,8 @@ from qasm_cost.frontend.lowering.context import Context
 from qasm_cost.frontend.lowering.values import Array, Cell, Subroutine, Symbol, Variable, cells_of
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, Statement
-from qasm_cost.frontend.syntax.words import IDENTIFIER, KEYWORDS
+from qasm_cost.frontend.syntax.words import CALLED, IDENTIFIER, KEYWORDS
 
-_CALLED = re.compile(rf"({IDENTIFIER})\s*\(")
 _NAME = re.compile(IDENTIFIER)
 
 
@@ -124,7 +123,7 @@ def _scan_body(cx: Context, body: Body, hidden: set[str], summary: Summary) -> N
 def _note_calls(statement: Statement, summary: Summary) -> None:
     if isinstance(statement.node, ast.QuantumGate):
         summary.called.add(statement.node.name.name)
-    if "(" in statement.text and (called := set(_CALLED.findall(statement.text)) - KEYWORDS):
+    if "(" in statement.text and (called := set(CALLED.findall(statement.text)) - KEYWORDS):
         summary.called.update(called)
         summary.passed.update(_NAME.findall(statement.text))
 

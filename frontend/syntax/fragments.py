@@ -21,8 +21,10 @@ _COMPLETIONS: dict[str, tuple[tuple[str, ...], tuple[str, ...], int]] = {
     "opaque": (("gate",), ("{", "}"), 1),
     "case": (("switch", "(", "true", ")", "{"), ("{", "}", "}"), 0),
     "expression": (("return",), (";",), 0),
+    "qubits": (("sizeof",), (";",), 0),
     "value": (("bool", "sizeof", "="), (";",), 0),
 }
+_LOOKAHEAD = 200
 _BRACKETS = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 
 
@@ -98,7 +100,7 @@ class Fragments:
             error = FragmentError("missing-semicolon", f"expected `;` after `{texts[cut - 1][:40]}`", span)
             error.resume = matches[cut - 1].end()
             return error
-        code, message, position, help = complain(words, index, texts, self._deadline)
+        code, message, position, help = complain(words[: index + _LOOKAHEAD], index, texts, self._deadline)
         return FragmentError(code, message, span_of_words(text, origin, position, position), help)
 
     def _missing_semicolon(self, words: list[Word], index: int, text: str, matches: list[Any]) -> int | None:

@@ -10,13 +10,14 @@ from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax import extents
 from qasm_cost.frontend.syntax.fragments import FragmentError, Fragments
 from qasm_cost.frontend.syntax.markers import Marker, Separated
-from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode
+from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode, UnitaryNode
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 
 _FIRST_WORD = re.compile(r"\s*+(\w+|.|)")
 _MAY_BE_PLAIN = re.compile(r"\s*+((\w++)[^;{}\n]{0,400}+;)")
 _OPAQUE = re.compile(r"opaque\s+[^\W\d]")
+_BRAKET = re.compile(r"#?pragma\s+braket\s+(unitary|noise)\b(.*)")
 _BLOCK = ast.CompoundStatement([])
 _ONE = TickNode(ast.IntegerLiteral(1))
 _HEAD_ENDS: dict[str, Callable[[str, int], int]] = {
@@ -244,11 +245,29 @@ class Outline:
                     "syntax", "an annotation needs a statement after it", self._marked(marker), help
                 )
             elif marker.keyword is None and marker.kind != "unclosed":
-                continue
+                body += self._foreign(marker)
             elif not self._is_tick(marker):
                 self._refuse_marker(marker)
             elif tick := self._tick(marker, following):
                 body.append(tick)
+
+    def _foreign(self, marker: Marker) -> Body:
+        """Other tools' directives mean nothing here, but for those of Braket's that act on qubits."""
+        match = _BRAKET.match(self._file.text, marker.start, marker.end)
+        if match is None:
+            return []
+        span = self.span(marker.start, match.end(1) - marker.start)
+        if match[1] == "noise":
+            self._problems.warn("ignored-noise", "costs are for the program without this noise", span)
+            return []
+        matrix, _, qubits = match[2].partition("//")[0].rpartition(")")
+        text = qubits.strip()
+        span = self.span(match.start(2) + len(matrix) + 1 + qubits.find(text), max(1, len(text)))
+        try:
+            return [Statement(UnitaryNode(self._fragments.parse(text, "qubits", span).qubits), span, text)]
+        except FragmentError:
+            self._problems.error("syntax", "cannot read the qubits of this pragma", span)
+            return []
 
     def _is_tick(self, marker: Marker) -> bool:
         is_alone = marker.kind == "comment" and self._file.starts_line(marker.start)

@@ -145,12 +145,6 @@ class _Visitor(parser.QASMNodeVisitor):
     def visitDesignator(self, ctx: Any) -> Any:
         return self.visit(ctx.expression())
 
-    def visitRangeExpression(self, ctx: Any) -> Any:
-        node = super().visitRangeExpression(ctx)
-        if len(ctx.COLON()) == 2 and ctx.stop.text == ":":
-            node.step, node.end = node.end, None
-        return node
-
     def visitLogicalOrExpression(self, ctx: Any) -> Any:
         if ctx.op.text != "++":
             return super().visitLogicalOrExpression(ctx)

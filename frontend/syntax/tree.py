@@ -14,6 +14,12 @@ class TickNode(NamedTuple):
     amount: ast.Expression
 
 
+class UnitaryNode(NamedTuple):
+    """Braket's `#pragma braket unitary(...)`, which applies a matrix."""
+
+    qubits: list[ast.Expression]
+
+
 class Statement(NamedTuple):
     """A simple statement, or the head of a compound one with its bodies beside it.
 
@@ -21,7 +27,7 @@ class Statement(NamedTuple):
     """
 
     node: Any
-    """A statement of the reference AST, whose own bodies are empty, a Plain or a TickNode."""
+    """A statement of the reference AST, whose own bodies are empty, a Plain, a TickNode or a UnitaryNode."""
     span: Span
     """The first word."""
     text: str

@@ -18,6 +18,7 @@ KEYWORDS = TYPE_KEYWORDS | {
 }  # fmt: skip
 
 IDENTIFIER = r"[^\W\d][\w\u0300-\u036f]*"
+CALLED = re.compile(rf"({IDENTIFIER})\s*\(")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 WORD = re.compile(
     rf"{IDENTIFIER}|[][(),;]|\$[0-9]+"

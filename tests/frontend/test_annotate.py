@@ -84,9 +84,12 @@ def test_a_result_cannot_become_code():
 
 
 PIECES = [
-    *"{}()[];,:@\"'$#\n\r\t\xa0π\u2028-~!=", "/*", "*/", "//", "\n// @cost.tick ", "\n@cost.tick\n", "pragma ", "++",
-    " else ", " while (c[0]) ", " for int i in [0:9] ", " if (c) ", " q ", " c ", " table ", " rounds ", " θ ", " z0 ",
-    " pause ", "0", "-1", "99", "1.5", " measure q", " return ", " break; ", " end; ", " ctrl @ ", " def ", " gate ",
+    *"{}()[];,:@\"'$#\n\r\t\xa0π\u2028-~!=", "/*", "*/", "//", "\n// @cost.tick ", "\n@cost.tick\n",
+    "pragma ", "++",
+    " else ", " while (c[0]) ", " for int i in [0:9] ", " if (c) ", " q ", " c ", " table ", " rounds ",
+    " θ ", " z0 ",
+    " pause ", "0", "-1", "99", "1.5", " measure q", " return ", " break; ", " end; ", " ctrl @ ", " def ",
+    " gate ",
     " const ", " case ", " default ", " flip ", " pair ", "[rounds]", " * ", " / ", " let ", " bit ", " ** ",
 ]  # fmt: skip
 

@@ -1,4 +1,4 @@
-"""Values of classical expressions. Each is checked folded, and again with its operands known only at run time."""
+"""Values of classical expressions, both folded and computed at run time."""
 
 import random
 from fractions import Fraction
@@ -31,18 +31,22 @@ def result_both_ways(statements, operands=OPERANDS):
         ("i / 2", -3), ("i % 4", -3), ("mod(u, 4)", 3), ("i ** 3", -343), ("k ** 5", 32), ("2 ** u", 2048),
         ("-2 ** k", -4), ("u + u", 22), ("k - u", -9), ("n * u", -33), ("i - n - u - 1", -16),
         ("w - 3", 2**32 - 1), ("w - 3 + 1", 0), ("w - 3 < 0", 0), ("i < w", 0), ("i < u", 1), ("v - 6", -1),
-        ("w < 4294967296", 1), ("int[32](w - 3)", -1), ("uint[8](i)", 249), ("int[4](u)", -5), ("uint[4](n)", 13),
+        ("w < 4294967296", 1), ("int[32](w - 3)", -1), ("uint[8](i)", 249), ("int[4](u)", -5),
+        ("uint[4](n)", 13),
         ("u << 1", 6), ("u >> k", 2), ("i >> 1", -4), ("i >> k", -2), ("1 << u", 2048), ("~u", 4), ("~i", 6),
         ("u & 6", 2), ("u | n", -1), ("u ^ 1", 10), ("~b", 0), ("b ^ f", 1), ("b + b", 2), ("!u", 0),
         ("c", 9), ("int[4](c)", -7), ("int[8](c)", 9), ('c == "1001"', 1), ("c > d", 1), ("c + d", 12),
         ("c & d", 1), ("c | d", 11), ("c ^ d", 10), ("~c", 6), ("c << 1", 2), ("c >> k", 2), ("d << k", 12),
-        ("c & 8", 8), ("c | 16", 25), ("rotl(c, 1)", 3), ("rotr(d, 1)", 9), ("rotl(d, i)", 6), ("rotl(u, k)", 14),
-        ("popcount(c)", 2), ("popcount(u)", 3), ("d[0:1]", 3), ("d[3:-1:0]", 12), ("d[{2, 0}]", 2), ("c[-1]", 1),
-        ("d[1:]", 1), ("c[0:3:]", 3), ("d[k]", 0), ("d[n]", 1), ("u[2]", 0), ("n[3]", 1), ("u[1:3]", 5),
+        ("c & 8", 8), ("c | 16", 25), ("rotl(c, 1)", 3), ("rotr(d, 1)", 9), ("rotl(d, i)", 6),
+        ("rotl(u, k)", 14),
+        ("popcount(c)", 2), ("popcount(u)", 3), ("d[0:1]", 3), ("d[3:-1:0]", 12), ("d[{2, 0}]", 2),
+        ("c[-1]", 1),
+        ("d[1:]", 1), ("c[:3:3]", 3), ("d[k]", 0), ("d[n]", 1), ("u[2]", 0), ("n[3]", 1), ("u[1:3]", 5),
         ("d ++ c", 0x93), ("bool(c)", 1), ("u && i", 1), ("f || u", 1), ("1 && u", 1), ("f && 1 / f > 0", 0),
         ("int(u / 2.0)", 5), ("int(n * 0.9)", -2), ("int(floor(n * 0.9))", -3), ("int(ceiling(sqrt(u)))", 4),
         ("i < -6.5", 1), ("i <= -7.5", 0), ("-7.0 == i", 1), ("i != 0.5", 1), ("u * 0.5 > k + 3.4", 1),
-        ("bit[4](angle[4](c) + angle[4](c))", 2), ("bit[4](-angle[4](d))", 13), ("bit[4](angle[4](d) * k)", 6),
+        ("bit[4](angle[4](c) + angle[4](c))", 2), ("bit[4](-angle[4](d))", 13),
+        ("bit[4](angle[4](d) * k)", 6),
         ("angle[4](c) / angle[4](d)", 3), ("bit[2](angle[2](angle[4](d << 1)))", 2), ("angle[4](c) > pi", 1),
         ("bit[8](angle[8](6.283185307179586 * (127. / 512.)))", 64), ("bit[4](angle[4](k * pi / 4))", 4),
         ("int(real((1 + 2im) * (3 - 1im)))", 5), ("int(1.5us / 100ns)", 15), ("2ms > 1s", 0),
@@ -171,7 +175,8 @@ def test_recursion_is_unsupported_only_where_it_happens():
 @pytest.mark.parametrize(
     ("declaration", "text", "use", "wanted"),
     [
-        ("bit[3]", "011", "x", 3), ("bit[3]", '"110"', "x", 6), ("bit[3]", "5", "x", 5), ("bool", "True", "x", 1),
+        ("bit[3]", "011", "x", 3), ("bit[3]", '"110"', "x", 6), ("bit[3]", "5", "x", 5),
+        ("bool", "True", "x", 1),
         ("int", "-2**4", "x", -16), ("float", "pi/2", "x > 1.57", 1), ("array[int, 2]", "{4, 5}", "x[1]", 5),
     ],
 )  # fmt: skip
@@ -182,8 +187,10 @@ def test_fixed_inputs(declaration, text, use, wanted):
 
 @pytest.mark.parametrize(
     ("declaration", "text"),
-    [("uint[2]", "4"), ("uint", "-1"), ("int", "1.5"), ("bool", "2"), ("int", "1 +"), ("int", "y"), ("int", ""),
-     ("bit[2]", '"101"'), ("float", "1/2"), ("array[int, 2]", "{1}"), ("int", "1; int z"), ("float", "1e999")],
+    [("uint[2]", "4"), ("uint", "-1"), ("int", "1.5"), ("bool", "2"), ("int", "1 +"), ("int", "y"), ("int",
+    ""),
+     ("bit[2]", '"101"'), ("float", "1/2"), ("array[int, 2]", "{1}"), ("int", "1; int z"),
+     ("float", "1e999")],
 )  # fmt: skip
 def test_an_input_that_does_not_fit(declaration, text):
     with pytest.raises(UsageError, match="--input x="):

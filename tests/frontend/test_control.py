@@ -49,7 +49,8 @@ def test_which_loops_are_unrolled(text, unrolled):
     ],
 )
 def test_ranges_include_both_ends(start, step, stop, wanted):
-    text = f"input int a; input int s; input int b; for int i in [a:s:b] {{ {TICK} i * i\n i = 0; a = 0; b = 0; }}"
+    text = "input int a; input int s; input int b;"
+    text += f"for int i in [a:s:b] {{ {TICK} i * i\n i = 0; a = 0; b = 0; }}"
     fixed = lower(text, inputs={"a": str(start), "s": str(step), "b": str(stop)})
     for result in (run(text, a=start, s=step, b=stop), run(fixed)):
         assert (result.events("for"), result.ticks) == (len(wanted), sum(i * i for i in wanted))
@@ -75,7 +76,8 @@ def test_a_while_counts_its_tests_and_rounds():
     [
         "c[1] = 1;", "c[1] = measure q;", "measure q -> c[1];", "c[-1] = 1;", "c[0:1] = 2;", "c[n] = 1;",
         "let e = c[1]; e = 1;", "alias = 2;", "if (n > 0) { for int j in [0:20] { c |= 2; } }", "outer();",
-        "{ c[1] = 1; bit[2] c; }", "switch (n) { case 1 { c[1] = 1; } }", "rx(setter()) q;", "box { c[1] = 1; }",
+        "{ c[1] = 1; bit[2] c; }", "switch (n) { case 1 { c[1] = 1; } }", "rx(setter()) q;",
+        "box { c[1] = 1; }",
     ],
 )  # fmt: skip
 def test_a_loop_forgets_what_it_writes(write):
@@ -166,8 +168,9 @@ def test_random_programs_do_what_python_does():
         ("def f() {\n// @cost.tick\nreturn;\n// @cost.tick\n}\nf(); f();", 2),
         ("// @cost.tick 0.1 + 0.2\n// @cost.tick -4\n// @cost.tick 1.0 / 3", Fraction(19, 30)),
         ("// @cost.tick 0.1 * n - n / 4.0 + n / 2", Fraction(39, 20)),
+        ("/*\n// @cost.tick\n*/ // // @cost.tick", 0),
         (
-            "/*\n// @cost.tick\n*/ // // @cost.tick\n// @cost.total ticks = 3\n@cost.bound 4\npragma cost.assume x",
+            "// @cost.total ticks = 3\n@cost.bound 4\npragma cost.assume x",
             0,
         ),
     ],

@@ -172,7 +172,8 @@ def test_euler_angles_that_are_multiples_of_a_quarter_pi_stay_so():
 @pytest.mark.parametrize(
     ("statement", "kinds", "steps"),
     [
-        ("x a", "clifford", 1), ("h a", "clifford", 1), ("id a", "clifford", 0), ("rz(4*pi) a", "clifford", 0),
+        ("x a", "clifford", 1), ("h a", "clifford", 1), ("id a", "clifford", 0),
+        ("rz(4*pi) a", "clifford", 0),
         ("t a", "t", 1), ("ti a", "t", 1), ("rz(pi/4) a", "t", 1), ("p(3*pi/4) a", "t", 1),
         ("u3(pi/4, 0, 0) a", "t", 1), ("U(pi/4, pi, pi) a", "t", 1), ("pow(3) @ t a", "t", 1),
         ("pow(0.25) @ x a", "t", 1), ("ctrl @ gphase(pi/4) a", "t", 1), ("U(0, pi/8, pi/8) a", "t", 1),
@@ -180,8 +181,10 @@ def test_euler_angles_that_are_multiples_of_a_quarter_pi_stay_so():
         ("U(pi/2, 0, pi) a", "clifford", 2), ("swap a, b", "clifford", 3), ("cx a, b", "clifford", 1),
         ("ccx a, b, c", "toffoli", 1), ("ctrl @ cx a, b, c", "toffoli", 1), ("cswap a, b, c", "toffoli", 3),
         ("negctrl(2) @ x a, b, c", "toffoli", 1), ("ctrl @ swap a, b, c", "toffoli", 3),
-        ("ch a, b", "rotation", 3), ("ctrl @ s a, b", "rotation", 1), ("ctrl(3) @ x a, b, c, d", "rotation", 1),
-        ("rz(0.78539816) a", "rotation", 1), ("rzz(pi/4) a, b", "rotation", 3), ("ccz a, b, c", "rotation", 1),
+        ("ch a, b", "rotation", 3), ("ctrl @ s a, b", "rotation", 1),
+        ("ctrl(3) @ x a, b, c, d", "rotation", 1),
+        ("rz(0.78539816) a", "rotation", 1), ("rzz(pi/4) a, b", "rotation", 3),
+        ("ccz a, b, c", "rotation", 1),
         ("rz(theta) a", "clifford t rotation", 1), ("cp(theta) a, b", "clifford rotation", 1),
         ("pow(theta) @ ccx a, b, c", "clifford toffoli rotation", 1),
     ],
@@ -214,7 +217,11 @@ def test_angles_are_exact(angle, wanted, is_snapped):
 
 OWN = """
 gate inner(a) x, y { rx(a) x; cx x, y; gphase(a / 3); }
-gate outer(a) x, y { let z = y; for int i in [1:12] { inner(a * i) z, x; } for int i in {1, 2} { rz(i) x; h x; } }
+gate outer(a) x, y {
+  let z = y;
+  for int i in [1:12] { inner(a * i) z, x; }
+  for int i in {1, 2} { rz(i) x; h x; }
+}
 qubit[3] q;
 """
 
@@ -260,6 +267,14 @@ def test_a_high_power_of_an_own_gate_is_a_loop():
 def test_a_gate_without_a_body_is_an_unknown_operation(definition):
     (gate,) = operations(lower(f"{definition} g(1) $1, $0;"), Gate)
     assert (gate.name, gate.kinds, gate.steps[0].qubits) == ("g", ("clifford", "rotation"), (1, 0))
+
+
+def test_a_matrix_in_a_pragma_is_an_unknown_operation():
+    text = (
+        "qubit[2] q;\n#pragma braket unitary([[0, -1im], [1im, 0]]) q[1]\n#pragma braket result probability"
+    )
+    (gate,) = operations(lower(text), Gate)
+    assert (gate.name, gate.steps[0].qubits, type(gate.steps[0])) == ("unitary", (1,), Scramble)
 
 
 def test_a_free_angle_names_the_option_that_fixes_it():

@@ -98,15 +98,16 @@ def doubling(first, following):
     [
         doubling("gate g0 a { x a; }", "gate g{0} a {{ g{1} a; g{1} a; }}") + "g60 $0;",
         doubling("def f0(qubit a) { x a; }", "def f{0}(qubit a) {{ f{1}(a); f{1}(a); }}") + "f60($0);",
-        doubling("qubit[2] a0;", "let a{0} = a{1} ++ a{1};").replace(
-            "let a1 ", "qubit[1000000000] q; let a1 "
-        ),
+        doubling("array[int, 2] a0;", "let a{0} = a{1} ++ a{1};"),
         doubling("const int a0 = 3;", "const int a{0} = a{1} * a{1};"),
         "int a = 9 ** 9 ** 9;",
         "int a = 1 << 10000000000;",
         "int a = " + "9" * 5000 + ";",
         "qubit[1000000000] q;",
         "bit[1000000000] c;",
+        "input bit[5000] c;",
+        doubling("def f0() -> int { return 1; }", "def f{0}() -> int {{ return f{1}() + f{1}(); }}")
+        + "f60();",
         "uint[1000000000] c;",
         "array[int, 100000, 100000] a;",
         "ctrl(1000000000) @ x $0;",

@@ -1,0 +1,2 @@
+qubit q;
+#pragma braket noise bit_flip(0.1) q
