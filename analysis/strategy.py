@@ -61,7 +61,8 @@ class MetricSearch:
                 continue
             self._session.progress(f"{self.name}: {method.domain} domain")
             outcome = self._session.attempt(method, allowance, partial(self._evaluate, method))
-            if isinstance(outcome, Setback) and not outcome.final:
+            # Once one method has seen the whole program and failed, another is only worth a short try.
+            if isinstance(outcome, Setback) and not outcome.final and not self._reasons:
                 continue
             self._methods.remove(method)
             if isinstance(outcome, Setback):

@@ -180,6 +180,9 @@ class Transformer(ABC):
         (after,) = following
         if not self.domain.is_untouched(after, self.plan.footprints[cycle.header]):
             return None
+        # Equal balls at two exits may hide unequal numbers, which only the identity can absorb.
+        if len(exits) > 1 and after.has_balls and after.observables:
+            return None
         passed = pass_through(self.chance_of_ending([cycle], dict.fromkeys(cycle.exits, ONE)), after)
         if passed is None:
             return None

@@ -6,7 +6,7 @@ The three types mix freely under + - * /. Only an exact zero is falsy; a ball ne
 from fractions import Fraction
 from typing import Any, TypeAlias, overload
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from qasm_cost.ir.effort import TooLargeError
 from qasm_cost.ir.unitary import Angle
@@ -166,6 +166,13 @@ def ceiling(value: Real) -> fmpq:
         return value
     top = ball(value).upper()
     return _SPECK if 0 < top < _TINY else _dyadic(top)
+
+
+def short_ceiling(value: Real) -> fmpq:
+    """A rational of 64 significant bits that is at least the value."""
+    exact = ceiling(value)
+    with ctx.workprec(64):
+        return ceiling(arb(exact))
 
 
 def same(a: Real, b: Real) -> bool:

@@ -51,7 +51,7 @@ class Tableau:
 
     def _subtract(self, target: int, source: Row, factor: Any) -> None:
         row, users, factor = self.rows[target], self.users, -factor
-        spend(len(source) * (1 + numbers.parts(factor)[0].height_bits() // 100))
+        spend(len(source) * (100 + numbers.parts(factor)[0].height_bits()) // 300 + 1)
         for key, value in source.items():
             if key not in row:
                 row[key] = factor * value
@@ -80,7 +80,8 @@ class FixedPointTableau(Tableau):
 
     def _subtract(self, target: int, source: Row, factor: int) -> None:
         row, users = self.rows[target], self.users
-        spend(len(source))
+        # Counted low: a linear system is as hard in one domain as in the other, so giving way is no help.
+        spend(len(source) // 6 + 1)
         for key, value in source.items():
             old = row.get(key, 0)
             total = old - (factor * value >> _BITS)

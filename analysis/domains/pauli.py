@@ -7,7 +7,7 @@ terms. So the work follows the light cone of the measurements that steer control
 from collections.abc import Callable
 from typing import Literal
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from qasm_cost.analysis.domains import words
 from qasm_cost.analysis.domains.base import Observable, PullClassical, grouped
@@ -173,7 +173,9 @@ def _through_measurement(step: Observe, expectation: Diagram) -> Diagram:
     """P0 A0 P0 + P1 A1 P1 = (A0 + A1) / 2 + Z (A0 - A1) / 2, without the terms that flip the qubit."""
     flips, z = X << 2 * step.qubit, Z << 2 * step.qubit
     outcomes = [expectation if step.symbol is None else fix(expectation, step.symbol, bit) for bit in (0, 1)]
-    if outcomes[0] is outcomes[1] and not outcomes[0].observables & flips:
+    # Equal balls under the two outcomes may hide unequal numbers, which only the identity can absorb.
+    blurred = step.symbol is not None and expectation.has_balls
+    if outcomes[0] is outcomes[1] and not outcomes[0].observables & flips and not blurred:
         return outcomes[0]
 
     def merge(parts: tuple[Diagram, ...]) -> Diagram:
@@ -182,7 +184,6 @@ def _through_measurement(step: Observe, expectation: Diagram) -> Diagram:
         spend(2 * (len(zero) + len(one)))
         for key in [key for key in zero | one if not key[2] & flips]:
             a, b = zero.get(key, numbers.ZERO), one.get(key, numbers.ZERO)
-            # Equal balls may hide unequal numbers, which only the identity can absorb.
             if numbers.same(a, b) and not (key[2] and parts[0].has_balls):
                 accumulate(total, key, a)
             else:
@@ -191,6 +192,10 @@ def _through_measurement(step: Observe, expectation: Diagram) -> Diagram:
         return leaf(total)
 
     def dephase(part: Diagram) -> Diagram:
-        return leaf({key: value for key, value in part.terms.items() if not key[2] & flips})
+        kept = {key: value for key, value in part.terms.items() if not key[2] & flips}
+        for (channel, monomial, word), value in list(kept.items()) if blurred else ():
+            if word and isinstance(value, arb):
+                accumulate(kept, (channel, monomial, 0), arb(0, value.rad()))
+        return leaf(kept)
 
     return bind(outcomes[0], dephase) if outcomes[0] is outcomes[1] else combine(outcomes, merge)

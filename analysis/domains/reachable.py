@@ -63,9 +63,8 @@ def _frozen_qubits(plan: Plan) -> dict[int, list[int]]:
 
     def visit(block: int) -> list[int]:
         found = 0
-        for step in [
-            part for step in plan.nodes[block].steps if isinstance(step, Circuit) for part in step.steps
-        ]:
+        circuits = [step for step in plan.nodes[block].steps if isinstance(step, Circuit)]
+        for step in [part for circuit in circuits for part in circuit.steps]:
             turned = (
                 [c.qubit for c in step.conditions if c.axis != "Z"]
                 if isinstance(step, Phase)

@@ -67,5 +67,5 @@ def largest_eigenvalue(matrix: Matrix, gram: Matrix | None = None) -> fmpq | Non
     exact = size <= _MAX_EXACT_SIZE and all(is_exact(value) for row in matrix for value in row)
     if exact and abs(simple - estimate) <= margin and proves(simple):
         return simple
-    above = numbers.ceiling(arb(estimate + margin))
+    above = numbers.short_ceiling(estimate + margin)
     return above if proves(arb(above)) else None

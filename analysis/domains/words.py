@@ -104,7 +104,7 @@ def _square_root(value: Exact) -> Exact:
         x, y = _rational_root(x_squared), _rational_root((a - x_squared) / 2)
         if x is not None and y is not None:
             return numbers.absolute(numbers.surd(x, y if b >= 0 else -y))
-    return numbers.ceiling(numbers.ball(value).sqrt())
+    return numbers.short_ceiling(numbers.ball(value).sqrt())
 
 
 def _rational_root(value: fmpq) -> fmpq | None:

@@ -75,5 +75,7 @@ class Nest:
                 segments.append([])
             segments[-1].append(piece)
             targets = self.successors[piece] if isinstance(piece, int) else piece.exits
-            furthest = max([furthest, *[position[target] for target in targets]])
+            # A run that leaves at the exit block passes nothing later, such as a loop that never ends.
+            leaves = isinstance(piece, int) and not targets
+            furthest = len(self.pieces) if leaves else max([furthest, *[position[t] for t in targets]])
         return segments

@@ -58,6 +58,8 @@ class Approximator:
 
     def _iterate(self, target: Diagram, watch: CounterWatch, tolerance: fmpq) -> Diagram | None:
         goal = largest_norm(target) * tolerance
+        # Directions kept from other problems leave specks in channels that this one does not have.
+        groups = residual.norms(target)
         solution, left, seed = ZERO, as_floats(target), None
         for count in range(_MAX_DIRECTIONS):
             multiples, left = self._images.reduce(left)
@@ -65,7 +67,7 @@ class Approximator:
             if largest_norm(left) <= (
                 goal if count < _HURRY_AFTER else max(goal, largest_norm(target) * _tiny(0.3))
             ):
-                return as_rationals(solution)
+                return as_rationals(algebra.keep(solution, lambda key: key[:2] in groups))
             seed = self._extend(seed or left)
             if seed is None or not watch.accepts(seed):
                 return None
@@ -124,7 +126,7 @@ def find_residual(
         rounds = solver.solve(equation.returning, CounterWatch(equation, allowed), _tiny(0.15))
         if rounds is None:
             return None
-        rounds = algebra.where(equation.returning, algebra.keep(rounds, lambda key: key[0] == 0), ZERO)
+        rounds = algebra.where(equation.returning, rounds, ZERO)
         solver.rounds = rounds, residual.rounds_error(equation, rounds)
     rounds, error = solver.rounds
     if error > numbers.HALF:

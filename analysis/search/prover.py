@@ -15,6 +15,7 @@ from qasm_cost.analysis.equation import (
     UnprovedError,
 )
 from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation.diagram import ONE
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
 from qasm_cost.analysis.rules.invariant import InvariantWitness
@@ -85,10 +86,10 @@ class Prover(Transformer):
         watch = CounterWatch(equation, _FEW_STATES)
         watch.accepts(equation.returning)
         watch.accepts(equation.constant.value)
-        first = 1 if not watch.starts_fixed() else _FEW_STATES
+        first = _FEW_STATES if watch.starts_fixed() else 1
         # A polynomial cannot follow a state that keeps turning from round to round.
-        if equation.is_counted and equation.constant.value.observables:
-            first = MAX_UNROLLED
+        if equation.constant.value.observables or equation.linear(ONE).value.observables:
+            first = MAX_UNROLLED if equation.is_counted else _FEW_STATES
         if found := self._spelt_out(equation, first):
             return found
         found = self._checked(equation, self._templates.find(equation))

@@ -10,7 +10,7 @@ from flint import fmpq
 from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import Context, about, facts
-from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, constant, map_terms
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.rules import invariant, positivity
 from qasm_cost.analysis.search.shapes import Filler, Shape
 from qasm_cost.analysis.search.witnesses import positive_observables
@@ -18,7 +18,7 @@ from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import symbols_of
 from qasm_cost.solver.equalities import best_effort
-from qasm_cost.solver.handelman import require_nonnegative
+from qasm_cost.solver.handelman import Vector, require_nonnegative
 from qasm_cost.solver.polyhedra import sample
 from qasm_cost.solver.simplex import optimal_vertex
 from qasm_cost.solver.system import System
@@ -53,6 +53,8 @@ class Synthesis:
         """With `scratch`, a supply of channels, it only hands out templates and is never solved."""
         self.settings, self.scratch = settings, scratch
         self.entries: list[Entry] = []
+        self.rays: list[Vector] = []
+        """The sums of observables that the solution took as positive."""
         self._system = System()
         self._signed: dict[int, Sequence[int]] = {}
 
@@ -68,10 +70,7 @@ class Synthesis:
         entry = Entry(equation, scale, template, filler.cases, [])
         self.entries.append(entry)
         found = invariant.conditions(equation, template)
-        positive = (
-            found.nonnegative if self.settings.strict else algebra.keep(found.nonnegative, lambda k: not k[2])
-        )
-        entry.claims.extend([positive, found.inductive])
+        entry.claims.extend([found.nonnegative, found.inductive])
         return found.value
 
     def _magnitudes(self, unknown: int) -> Sequence[int]:
@@ -92,10 +91,9 @@ class Synthesis:
     def _pinned(self) -> dict[int, Exact]:
         """The values at which a round keeps the invariant exactly, in the widest cases if not in all."""
         padded = self.settings.observables == "padded" or any(e.claims[1].has_balls for e in self.entries)
-        room = constant(_PADDING * padded)
         slacks = [
             (
-                algebra.subtract(e.claims[1], algebra.where(e.equation.returning, room, ZERO)),
+                algebra.subtract(e.claims[1], _padding(e.equation) if padded else ZERO),
                 e.equation.context,
             )
             for e in self.entries
@@ -118,11 +116,15 @@ class Synthesis:
     def solve(self, decide: Callable[[System], list[Exact]]) -> list[Diagram] | None:
         """The invariant of each entry, or None if there are none of this shape."""
         pinned = self._pinned() if self.is_pinned else {}
+        multipliers = {}
         for entry in self.entries:
-            for claim in [_with_values(claim, pinned) for claim in entry.claims]:
-                for obligation in positivity.obligations(claim, entry.equation.context, self._magnitudes):
-                    rays = positive_observables(obligation, entry.equation.domain)
-                    require_nonnegative(self._system, obligation.claim, obligation.premises, rays)
+            nonnegative, inductive = entry.claims
+            if not self.settings.strict and not pinned:
+                nonnegative = algebra.keep(nonnegative, lambda key: not key[2])
+            for claim in (_with_values(nonnegative, pinned), _with_values(inductive, pinned)):
+                for case in positivity.obligations(claim, entry.equation.context, self._magnitudes):
+                    rays = positive_observables(case, entry.equation.domain)
+                    multipliers |= require_nonnegative(self._system, case.claim, case.premises, rays)
         objectives = self._objectives()
         objectives.insert(2, self._steepest_slopes())
         vertex = optimal_vertex(self._system, objectives)
@@ -130,6 +132,8 @@ class Synthesis:
             return None
         # The columns of a vertex are independent, so every backend finds the same model.
         kept = sorted(vertex)
+        used = [multipliers[unknown][1] for unknown in kept if unknown in multipliers]
+        self.rays = list({id(ray): ray for ray in used if len(ray) > 2}.values())
         model = dict(zip(kept, decide(self._system.restricted(kept)), strict=True))
         values = dict.fromkeys(range(len(self._system.names)), numbers.ZERO) | pinned | model
         return [_with_values(entry.template, values) for entry in self.entries]
@@ -162,6 +166,12 @@ class Synthesis:
             {u: value for case in cases for u, value in _far_value(*case, known).items()}
             for cases, known in goals
         ]
+
+
+def _padding(equation: Equation) -> Diagram:
+    """A little more cost in every round, which grows as the cost does."""
+    own = algebra.keep(equation.constant.value, lambda key: not key[0] and not key[2])
+    return algebra.where(equation.returning, algebra.scale(algebra.add(ONE, own), _PADDING), ZERO)
 
 
 def _with_values(expectation: Diagram, values: dict[int, Exact]) -> Diagram:

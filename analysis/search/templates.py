@@ -14,11 +14,12 @@ from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_cha
 from qasm_cost.analysis.search.witnesses import certificates
 from qasm_cost.ir import effort, numbers
 from qasm_cost.ir.numbers import Exact
+from qasm_cost.solver.handelman import Vector
 from qasm_cost.solver.system import System
 
 MAX_DEGREE = 3
-_EFFORT_FOR_A_BOUND = 40_000_000
-_EFFORT_FOR_EXACTNESS = 600_000
+_EFFORT_FOR_A_BOUND = 20_000_000
+_EFFORT_FOR_EXACTNESS = 400_000
 
 
 def _ladder(equation: Equation, highest: int) -> list[Settings]:
@@ -55,6 +56,7 @@ class TemplateSearch:
         self._scratch = scratch_channels()
         self._current: Synthesis | None = None
         self._hints: list[tuple[int, Diagram]] = []
+        self._rays: list[Vector] = []
 
     @contextmanager
     def _within(self, synthesis: Synthesis) -> Iterator[None]:
@@ -132,17 +134,18 @@ class TemplateSearch:
         if invariants is None:
             return None
         inner = list(zip(synthesis.entries, invariants, strict=True))[1:]
-        outer = self._hints
+        outer = self._hints, self._rays
+        self._rays = synthesis.rays
         self._hints = [(entry.equation.place, algebra.scale(value, entry.scale)) for entry, value in inner]
         try:
             return self._witness(equation, invariants[0])
         finally:
-            self._hints = outer
+            self._hints, self._rays = outer
 
     def _witness(self, equation: Equation, candidate: Diagram) -> InvariantWitness | None:
         found = invariant.conditions(equation, candidate)
-        inductive = certificates(found.inductive, equation.context, equation.domain)
-        nonnegative = certificates(found.nonnegative, equation.context, equation.domain)
+        inductive = certificates(found.inductive, equation.context, equation.domain, self._rays)
+        nonnegative = certificates(found.nonnegative, equation.context, equation.domain, self._rays)
         return (
             None
             if inductive is None or nonnegative is None

@@ -1,5 +1,7 @@
 """Finds the Handelman certificates for an expectation that has no unknowns."""
 
+from collections.abc import Sequence
+
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
@@ -64,13 +66,12 @@ def _blends(fixed: Vector, varying: list[Vector]) -> list[Vector]:
     return blends
 
 
-def _certificate(obligation: Obligation, domain: Domain) -> Certificate | None:
+def _certificate(obligation: Obligation, domain: Domain, known: Sequence[Vector]) -> Certificate | None:
     if positivity.holds(obligation, {}, domain):
         return {}
     system = System()
-    multipliers = require_nonnegative(
-        system, obligation.claim, obligation.premises, positive_observables(obligation, domain)
-    )
+    rays = [*positive_observables(obligation, domain), *known]
+    multipliers = require_nonnegative(system, obligation.claim, obligation.premises, rays)
     vertex = optimal_vertex(system)
     if vertex is None:
         return None
@@ -85,11 +86,13 @@ def _certificate(obligation: Obligation, domain: Domain) -> Certificate | None:
     }
 
 
-def certificates(expectation: Diagram, context: Context, domain: Domain) -> tuple[Certificate, ...] | None:
-    """One for each case of `positivity.obligations`, or None if a case has none."""
+def certificates(
+    expectation: Diagram, context: Context, domain: Domain, rays: Sequence[Vector] = ()
+) -> tuple[Certificate, ...] | None:
+    """One for each case of `positivity.obligations`, or None. `rays` are further positive observables."""
     found = []
     for obligation in positivity.obligations(expectation, context):
-        if (certificate := _certificate(obligation, domain)) is None:
+        if (certificate := _certificate(obligation, domain, rays)) is None:
             return None
         found.append(certificate)
     return tuple(found)

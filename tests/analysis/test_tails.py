@@ -1,0 +1,59 @@
+"""The number of rounds after which a loop has ended with a given probability."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+from tests.analysis.programs import BIAS, RETRY, outcome_of
+
+
+def cap_of(body, confidence="0.999"):
+    return outcome_of(body, confidence=Fraction(confidence)).report.loops[0].rounds_for_confidence
+
+
+def geometric(chance, risk=0.001):
+    return math.ceil(math.log(risk) / math.log1p(-chance))
+
+
+@pytest.mark.parametrize(
+    ("body", "rounds"),
+    [
+        (RETRY, 10),
+        ("bit ok = 0; while (!ok) { ok = bias(c); }", geometric(BIAS)),
+        ("qubit[12] w; bit[12] b = 1; while (b != 0) { reset w; h w; b = measure w; }", geometric(2**-12)),
+        (
+            "bit ok = 0; while (!ok) { reset c; ry(0.0001) c; ok = measure c; }",
+            geometric(math.sin(0.00005) ** 2),
+        ),
+        ("int k = 0; bit ok = 0; while (!ok && k < 4) { ok = flip(c); k += 1; }", 4),
+        ("input int n; int k = 0; bit ok = 0; while (!ok && k < n) { ok = flip(c); k += 1; }", 10),
+        ("for int i in [1:1000000] { x c; }", 1000000),
+        ("for int i in [0:3] { x q[i]; }", 4),
+        ("qubit[16] w; for int i in [0:15] { if (flip(w[i])) break; }", 10),
+        # From |->, the first toss always goes on.
+        ("bit b = 1; while (b) { h c; b = measure c; }", 11),
+        ("input int n; for int i in [1:n] { x c; }", None),
+        ("bit a = flip(c); while (a) { x c; }", None),
+    ],
+)
+def test_exact_tail(body, rounds):
+    assert cap_of(body) == rounds
+
+
+def test_a_tie_is_decided_exactly():
+    assert [cap_of(RETRY, confidence) for confidence in ("0.75", "0.7500001")] == [2, 3]
+
+
+def test_a_long_walk_gets_a_sound_cap():
+    cap = cap_of("int k = 0; while (k < 500) { if (flip(c)) k += 1; }")
+    # At least 500 heads among 1100 tosses is the first to reach 99.9%, give or take one toss.
+    assert sum(math.comb(cap, heads) for heads in range(500)) * 1000 <= 2**cap
+    assert cap <= 1000 * 1000
+
+
+def test_survival_and_shares():
+    report = outcome_of("if (flip(c)) {" + RETRY + "} TICK;", survival=True, shares=True).report
+    (loop,) = report.loops
+    assert loop.survival == tuple((n, 2.0**-n) for n in range(11))
+    assert (loop.metrics["ticks"].expression, loop.shares["ticks"]) == ("2", 1)

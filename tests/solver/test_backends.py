@@ -1,0 +1,89 @@
+"""Every backend decides the same systems, and none is believed without a check."""
+
+import shutil
+import sys
+import time
+from pathlib import Path
+
+import pytest
+from flint import fmpq
+
+from qasm_cost.ir.deadline import Deadline
+from qasm_cost.ir.diagnostics import UsageError
+from qasm_cost.ir.numbers import ONE, surd
+from qasm_cost.solver import backends, smt
+from qasm_cost.solver.isolation import call_with_deadline
+from qasm_cost.solver.smt import Backend, Undecided
+from qasm_cost.solver.system import System
+from tests.analysis.programs import RETRY, outcome_of
+
+Z3 = shutil.which("z3", path=Path(sys.executable).parent) or shutil.which("z3")
+BACKENDS = [
+    ("z3", ()),
+    ("cvc5", ()),
+    pytest.param("z3", (Z3, "-in"), marks=pytest.mark.skipif(not Z3, reason="no z3 binary")),
+]
+
+PRETENDER = """
+import sys, time
+for line in sys.stdin:
+    if line.startswith("(check-sat"):
+        time.sleep(600 if sys.argv[1] == "hang" else 0)
+        print(sys.argv[1], flush=True)
+    elif line.startswith("(get-value"):
+        print("((" + line.split("(")[2].split(")")[0] + " 1.0))", flush=True)
+    else:
+        print("success", flush=True)
+"""
+
+
+def system_for(value):
+    """(1 + sqrt(2)) x = value, x >= 0."""
+    system = System()
+    system.require({system.unknown("x"): surd(ONE, ONE)}, value)
+    return system
+
+
+@pytest.mark.parametrize(("name", "command"), BACKENDS)
+def test_a_model_in_the_field(name, command):
+    backend = Backend(name, command)
+    assert backend.solve(system_for(fmpq(1, 3))) == [surd(fmpq(-1, 3), fmpq(1, 3))]
+    assert "unsatisfiable" in backend.solve(system_for(-ONE)).reason
+
+
+@pytest.mark.parametrize("name", ["z3", "cvc5"])
+def test_a_large_system_is_solved_in_a_child(name, monkeypatch):
+    monkeypatch.setattr(smt, "_ISOLATE_ABOVE", 0)
+    assert Backend(name).solve(system_for(ONE)) == [surd(-ONE, ONE)]
+
+
+def test_a_child_that_overruns_is_stopped():
+    assert call_with_deadline(lambda: time.sleep(600) or "late", Deadline(0.1)) is None
+
+
+@pytest.mark.parametrize(
+    ("answer", "reason"),
+    [
+        ("unknown", "answered unknown"),
+        ("sat", "does not satisfy"),
+        ("nonsense", "failed"),
+        ("hang", "--timeout"),
+    ],
+)
+def test_a_backend_that_does_not_decide_gives_unknown(answer, reason):
+    command = (sys.executable, "-c", PRETENDER, answer)
+    cost = outcome_of(RETRY, solver_command=command, timeout=2).report.metrics["ticks"]
+    assert cost.status == "unknown"
+    assert reason in cost.reason
+
+
+def test_a_command_that_exits_at_once_is_undecided():
+    assert isinstance(Backend("z3", (sys.executable, "-c", "")).solve(system_for(ONE)), Undecided)
+
+
+def test_a_missing_backend_names_its_install_command(monkeypatch):
+    monkeypatch.setattr(backends, "find_spec", lambda _: None)
+    with pytest.raises(UsageError, match="pip install cvc5"):
+        backends.require("cvc5", ())
+    with pytest.raises(UsageError, match="the installed ones are z3, cvc5"):
+        backends.require("z4", ())
