@@ -147,6 +147,8 @@ class Loop(NamedTuple):
     round a number of times that is fixed on entry."""
     blocks: frozenset[int]
     """All of the loop's blocks, `entry` included, and none that holds what follows the loop."""
+    stale: tuple[str, ...] = ()
+    """The variables of a `while`'s guard, if the loop writes none of them. Only messages use it."""
 
 
 class Assumption(Enum):

@@ -12,6 +12,7 @@ from qasm_cost.analysis.expectation.diagram import Diagram, Terms
 from qasm_cost.analysis.expectation.hazards import Hazard, hazard_of, only_hazards
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.slicing import reads
+from qasm_cost.analysis.plan.steps import Charge
 from qasm_cost.analysis.readout.answer import names_of
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.solver.polyhedra import sample
@@ -79,13 +80,17 @@ def _cause(plan: Plan, header: int) -> str:
     tested = 0
     for branch in [plan.slices[block].branch for block in leaving]:
         tested |= reads(branch.condition) if branch else 0
+    stale = plan.loops[header].stale if leaving in ([], [header]) else ()
     if tested and not tested & plan.footprints[header].variables:
-        return "the body never writes " + " or ".join(
-            f"`{names[symbol]}`" for symbol in symbols.members(tested)[:4]
-        )
+        stale = tuple(names[symbol] for symbol in symbols.members(tested))
+    if stale:
+        return "the body never writes " + " or ".join(f"`{name}`" for name in stale[:4])
     if not any(block in plan.nodes for block in cycle.exits):
         return "its guard is always true"
-    return "with some probability it never ends, or its rounds get dearer as fast as they get rarer"
+    steps = [step for block in cycle.blocks & plan.nodes.keys() for step in plan.nodes[block].steps]
+    if any(isinstance(step, Charge) and algebra.degree(step.amount) for step in steps):
+        return "it may never end, or its rounds get dearer as fast as they get rarer"
+    return "with some probability it never ends"
 
 
 def why_infinite(plan: Plan, finding: Finding) -> str:

@@ -22,15 +22,8 @@ def _least(terms: Terms) -> Terms:
     return {UNIT: least} if numbers.sign(least) > 0 else {}
 
 
-def trapped(equation: Equation) -> Diagram:
-    """1 in classical states that every round returns to with certainty, at a cost that is bounded below.
-
-    That cost has finitely many values, so the smallest is positive and the total is infinite.
-    """
-    constant = equation.constant
-    if equation.choice or constant.loose or constant.value.has_hazards:
-        return ZERO
-    inside = where(map_terms(constant.value, _least), equation.returning, ZERO)
+def _closed_part(equation: Equation, inside: Diagram) -> Diagram:
+    """The classical states among these that every round returns to with certainty."""
     for _ in range(_MAX_ROUNDS):
         again = equation.linear(inside)
         staying = where(bind(again.value, lambda part: ONE if part is ONE else ZERO), inside, ZERO)
@@ -38,3 +31,20 @@ def trapped(equation: Equation) -> Diagram:
             return ZERO if again.loose else inside
         inside = staying
     return ZERO
+
+
+def trapped(equation: Equation) -> Diagram:
+    """Positive where the first few rounds may lead to states that are never left and always cost something.
+
+    That cost has finitely many lower bounds, so the smallest is positive and the total is infinite.
+    """
+    constant = equation.constant
+    if equation.choice or constant.loose or constant.value.has_hazards:
+        return ZERO
+    trap = reached = _closed_part(
+        equation, where(map_terms(constant.value, _least), equation.returning, ZERO)
+    )
+    for _ in range(_MAX_ROUNDS if trap is not ZERO else 0):
+        earlier = equation.linear(reached)
+        reached = reached if earlier.loose else where(trap, ONE, earlier.value)
+    return reached

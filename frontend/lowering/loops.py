@@ -57,6 +57,7 @@ class _Built:
     def __init__(self) -> None:
         self.header: int | None = None
         self.exits: list[Edge] = []
+        self.stale: tuple[str, ...] = ()
 
 
 def lower_while(cx: Context, node: ast.WhileLoop) -> None:
@@ -65,7 +66,9 @@ def lower_while(cx: Context, node: ast.WhileLoop) -> None:
         _check_body(cx, {}, is_skipped=condition(cx, node.while_condition) == 0)
         return
     with _loop(cx, "while") as loop:
-        loop.header = _start_header(cx, writes.written_cells(cx, statement), None)
+        written = writes.written_cells(cx, statement)
+        loop.header = _start_header(cx, written, None)
+        loop.stale = writes.stale_names(cx, statement, written)
         test = condition(cx, node.while_condition)
         cx.emit(Event("test", statement.span))
         then, otherwise = cx.graph.fork(test, statement.span)
@@ -118,7 +121,7 @@ def _loop(cx: Context, kind: Literal["while", "for"]) -> Iterator[_Built]:
     finally:
         cx.loop_depth -= 1
     blocks = frozenset(range(entry, len(graph.operations)))
-    graph.loops.append(Loop(kind, span, cx.loop_depth + 1, entry, loop.header, blocks))
+    graph.loops.append(Loop(kind, span, cx.loop_depth + 1, entry, loop.header, blocks, loop.stale))
     graph.seal()
     cx.enter(loop.exits + graph.leave())
 

@@ -45,6 +45,14 @@ def written_cells(cx: Context, loop: Statement) -> list[Cell]:
     return cells
 
 
+def stale_names(cx: Context, loop: Statement, written: list[Cell]) -> tuple[str, ...]:
+    """The variables in a `while`'s guard, if it calls nothing and none of them is written."""
+    cells = {name: cells_of(_visible(cx, name)) for name in _NAME.findall(loop.text)}
+    names = tuple(name for name in cells if cells[name])
+    changes = not set(written).isdisjoint(cell for name in names for cell in cells[name])
+    return () if changes or set(CALLED.findall(loop.text)) - KEYWORDS else names
+
+
 def has_inner_loop(cx: Context, loop: Statement) -> bool:
     summary = _summary(cx, loop)
     return bool(summary.loops) or any(_summary(cx, callee).loops for callee in _callees(cx, summary))
