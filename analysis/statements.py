@@ -1,6 +1,7 @@
 """Collects what is reported about each loop statement: costs, shares of the total, and tails."""
 
 from functools import partial
+from typing import Literal
 
 from flint import fmpq
 
@@ -31,6 +32,7 @@ class Statement:
         self._sites: list[Site] | None = None
         self._shares: dict[str, float] = {}
         self._cap: int | None = None
+        self._tail_initial: Literal["any", "zero"] = "any"
         self._survival: tuple[tuple[int, float], ...] = ()
 
     def _reached(self, session: Session) -> list[Site]:
@@ -71,7 +73,8 @@ class Statement:
             self._shares[name] = found
 
     def find_tail(self, session: Session, method: Method | None, allowance: float) -> None:
-        for candidate in preferring(session, method):
+        # A cap for every start state is worth more than one for the all-zero start.
+        for candidate in sorted(preferring(session, method), key=lambda other: other.initial == "zero"):
             if session.attempt(candidate, allowance, partial(self._tail, session)) is True:
                 return
 
@@ -87,12 +90,16 @@ class Statement:
 
         confidence = session.options.confidence
         last = cap(_PLOTTED_RISK if confidence is None else 1 - numbers.rational(confidence))
-        self._cap = None if confidence is None else last
+        survival = self._survival
         if session.options.survival:
             end = _ROUNDS_PLOTTED_WITHOUT_END if last is None else max(last, cap(_PLOTTED_RISK) or 0)
             rounds = sorted({end * point // _PLOTTED_POINTS for point in range(_PLOTTED_POINTS + 1)})
             chances = [max([tail.beyond(n) for tail in tails], default=numbers.ZERO) for n in rounds]
-            self._survival = tuple((n, float_above(p) or 0.0) for n, p in zip(rounds, chances, strict=True))
+            survival = tuple((n, float_above(p) or 0.0) for n, p in zip(rounds, chances, strict=True))
+        # Together and last, as the time limit may end the work above at any point.
+        if last is not None or not self._survival:
+            self._survival, self._tail_initial = survival, prover.domain.initial
+            self._cap = None if confidence is None else last
         return last is not None
 
     def report(self, names: list[str], unfinished: Cost) -> LoopReport:
@@ -107,6 +114,7 @@ class Statement:
             self._cap,
             self._shares,
             self._survival,
+            self._tail_initial,
         )
 
 

@@ -94,7 +94,9 @@ class Backend:
         if self._name == "z3":
             from pysmt.solvers.z3 import Z3Solver
 
-            solver = Z3Solver(self._environment, QF_LRA, solver_options={"timeout": milliseconds})
+            # z3 would otherwise swallow Ctrl-C, and answer unknown.
+            settings = {"timeout": milliseconds, "ctrl_c": False}
+            solver = Z3Solver(self._environment, QF_LRA, solver_options=settings)
         elif self._name == "cvc5":
             from pysmt.solvers.cvcfive import CVC5Solver
 
