@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from qasm_cost.analysis.equation import Bound
@@ -19,6 +20,8 @@ from qasm_cost.analysis.session import Session, Setback
 from qasm_cost.analysis.strategy import Answer
 from qasm_cost.ir import numbers
 from qasm_cost.ir.cfg import Loop
+
+_NOTHING = Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(Fraction(0), Fraction(0)))
 
 
 class Site:
@@ -65,6 +68,8 @@ class LoopCosts:
         if total.place in site.loop.blocks:
             return total.cost
         charges = session.inventory.charges(metric, site.loop.blocks)
+        if not charges.blocks:
+            return replace(_NOTHING, assumptions=session.assumptions) if session.assumptions else _NOTHING
         outcomes: list[Cost | Setback] = []
         for method in preferring(session, total.method):
             outcome = session.attempt(method, allowance, partial(self._evaluate, site, charges))
@@ -96,8 +101,8 @@ class LoopCosts:
 
 
 def _dearest(costs: list[Cost]) -> Cost:
-    if not costs:
-        return Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(numbers.fraction(numbers.ZERO),) * 2)
+    if len(costs) <= 1:
+        return costs[0] if costs else _NOTHING
     if unbounded := [cost for cost in costs if cost.expression is None]:
         return min(unbounded, key=lambda cost: cost.status != "infinite")
     weakest = max(costs, key=lambda cost: cost.initial == "zero")

@@ -78,7 +78,7 @@ class _Run:
         allowance = _FIRST_ALLOWANCE + _ALLOWANCE_PER_BLOCK * len(session.plan.nodes)
         costs = LoopCosts(session)
         while True:
-            for search in self._searches.values():
+            for search in sorted(self._searches.values(), key=lambda search: not search.is_free):
                 if not search.is_done:
                     search.advance(allowance)
             for name in self._loop_names:

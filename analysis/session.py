@@ -1,14 +1,14 @@
 """What all metrics and loops of one program share: the plan, the provers and the backend."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from flint import ctx
 
 from qasm_cost.analysis.equation import UnprovedError
 from qasm_cost.analysis.method import Method, make_domain, methods_for
-from qasm_cost.analysis.metrics import Inventory
+from qasm_cost.analysis.metrics import Inventory, metric_named
 from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.readout.answer import names_of
@@ -37,6 +37,7 @@ class Session:
     def __init__(self, plan: Plan, options: Options, progress: Callable[[str], None]) -> None:
         self.plan, self.options, self.progress = plan, options, progress
         self.inventory = Inventory(plan)
+        self.metric = cache(partial(metric_named, cost_model=options.cost_model))
         self.names = names_of(plan.program)
         self.methods = methods_for(plan, options.initial, options.domain)
         self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
@@ -78,6 +79,8 @@ class Session:
                 if method not in self._provers:
                     self._provers[method] = Prover(self.plan, make_domain(self.plan, method), self._decide)
                 self._latest = self._provers[method]
+                if self.options.keep_systems:
+                    self._latest.twins = None  # Each loop is to show a system of its own.
                 return work(self._latest)
         except effort.ExhaustedError:
             self._exhausted[method] = max(allowance, self._exhausted.get(method, 0))

@@ -8,7 +8,6 @@ from flint import fmpq
 from qasm_cost.analysis.equation import Bound
 from qasm_cost.analysis.loops import LoopCosts, Site, preferring
 from qasm_cost.analysis.method import Method
-from qasm_cost.analysis.metrics import metric_named
 from qasm_cost.analysis.readout.answer import from_zero, read_out
 from qasm_cost.analysis.readout.extremes import float_above
 from qasm_cost.analysis.results import Cost, LoopReport
@@ -47,17 +46,16 @@ class Statement:
         self, session: Session, costs: LoopCosts, name: str, total: Answer, allowance: float
     ) -> None:
         # What the totals have proved since may turn an `unknown` into `infinite`.
-        if name not in self.costs or (self.costs[name].status == "unknown" and total.place is not None):
-            metric = metric_named(name, session.options.cost_model)
-            if cost := costs.of(self._reached(session), metric, total, allowance):
-                self.costs[name] = cost
+        wanted = name not in self.costs or (self.costs[name].status == "unknown" and total.place is not None)
+        if wanted and (cost := costs.of(self._reached(session), session.metric(name), total, allowance)):
+            self.costs[name] = cost
 
     def find_share(self, session: Session, name: str, total: Answer, allowance: float) -> None:
         method = total.method
         if not total.is_finite or method is None:
             return
         blocks = [block for loop in self._loops for block in loop.blocks]
-        charges = session.inventory.charges(metric_named(name, session.options.cost_model), blocks)
+        charges = session.inventory.charges(session.metric(name), blocks)
 
         def share(_: Prover) -> float | None:
             values = [summand.value for summand in session.totals(method).at_start([charges])]

@@ -48,6 +48,10 @@ class MetricSearch:
         return bool((everywhere and (everywhere.is_finite or zero)) or (zero and not zero.is_finite))
 
     @property
+    def is_free(self) -> bool:
+        return not any(charges.blocks for charges in self._charges)
+
+    @property
     def is_done(self) -> bool:
         """Once the all-zero start has an answer, every other start gets no further allowance."""
         return self._is_decided() or "zero" in self._answers or not self._methods

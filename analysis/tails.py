@@ -18,7 +18,7 @@ from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.context import Context, form_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.loops import Site
-from qasm_cost.analysis.metrics import Charges
+from qasm_cost.analysis.metrics import Charges, round_starts
 from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.rules.residual import largest_norm
 from qasm_cost.analysis.search.approximation import as_floats, as_rationals
@@ -26,7 +26,7 @@ from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.session import Session
-from qasm_cost.ir import cfg, effort, numbers
+from qasm_cost.ir import effort, numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.numbers import Exact
 
@@ -94,15 +94,12 @@ class Tail:
         self._prover, self._site = prover, site
         loop, plan = site.loop, session.plan
 
-        def opens_round(operation: cfg.Operation) -> bool:
-            return operation == cfg.Event(loop.kind, loop.span)
-
-        self._charges = session.inventory.charges(opens_round, loop.blocks)
+        self._charges = session.inventory.rounds(loop)
         self._cycle = plan.nest.cycles.get(loop.header) if loop.header in plan.nodes else None
         self._starts = [
             plan.fused.home[block]
             for block in sorted(loop.blocks & plan.fused.home.keys())
-            for _ in filter(opens_round, plan.program.blocks[block].operations)
+            for _ in range(round_starts(plan.program, loop, block))
         ]
         self._outright: list[Diagram] = []
         self._stuck = False

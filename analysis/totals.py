@@ -17,6 +17,8 @@ from qasm_cost.ir.effort import spend
 
 def _merged(summands: list[Bound]) -> list[Bound]:
     """Adds up those that read the same variables."""
+    if len(summands) == 1 and summands[0].value is not ZERO:
+        return summands
     groups: dict[tuple[int, bool], list[Bound]] = {}
     for summand in summands:
         if summand.value is not ZERO or summand.loose:
@@ -69,7 +71,7 @@ class Totals:
         settled: list[Bound] = []
         """Those that nothing earlier touches."""
         unsure = False
-        for index, segment in reversed(list(enumerate(self._segments))):
+        for index, segment in reversed(list(enumerate(self._segments if charges.blocks else []))):
             spend(len(active) + 10)
             if settled and self._chance(index) is None and not any(s.value.has_hazards for s in settled):
                 unsure = True

@@ -17,6 +17,7 @@ from qasm_cost.analysis.metrics import Charges
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.nest import Cycle, Piece, head
 from qasm_cost.analysis.plan.steps import Charge, Classical, Forget, Let
+from qasm_cost.analysis.plan.twins import Twins
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import Exact
@@ -29,6 +30,8 @@ class Transformer(ABC):
         self.failures: dict[int, str] = {}
         """Why each loop or choice that left a doubt was not solved."""
         self._solutions: dict[Problem, Solution | UnprovedError] = {}
+        self.twins = Twins(plan) if domain.is_local else None
+        self._twin_values: dict[object, tuple[Diagram, list[int]]] = {}
         self._loose = False
         self._depth = 0
 
@@ -160,7 +163,7 @@ class Transformer(ABC):
         if charges and charges.blocks.isdisjoint(cycle.blocks):
             charges = None
         try:
-            return self._separately(cycle, exits, charges) or self._together(cycle, exits, charges)
+            return self._separately(cycle, exits, charges) or self._shared(cycle, exits, charges)
         except UnprovedError as failure:
             doubt = self._give_up(failure)
             trap = hazards.from_pole(failure.trap, hazards.Hazard(cycle.header, False), 0)
@@ -187,7 +190,7 @@ class Transformer(ABC):
         if passed is None:
             return None
         self._loose |= passed.loose
-        return algebra.add(self._together(cycle, (ZERO,) * len(exits), charges), passed.value)
+        return algebra.add(self._shared(cycle, (ZERO,) * len(exits), charges), passed.value)
 
     def chance_of_ending(self, pieces: Sequence[Piece], ends: Mapping[int, Diagram]) -> Diagram | None:
         """The probability of reaching one of the ends, or None if it is not known exactly."""
@@ -197,6 +200,28 @@ class Transformer(ABC):
         except UnprovedError:
             return None
         return None if chance.loose else clip(chance.value, self.plan.context_at(head(pieces[0])))
+
+    def _shared(self, cycle: Cycle, exits: tuple[Diagram, ...], charges: Charges | None) -> Diagram:
+        """Takes the value from a twin of the loop, where it does not depend on the qubits."""
+        plain = {ZERO, ONE}.issuperset(exits) and not (charges and charges.overpriced)
+        outline = self.twins.outline(cycle) if self.twins and plain else None
+        if outline is None:
+            return self._together(cycle, exits, charges)
+        prices = [charges.constants.get(block) for block in outline.blocks] if charges else []
+        key = (outline.family, exits, str(prices))
+        if key not in self._twin_values:
+            outer, self._loose = self._loose, False
+            try:
+                value = self._together(cycle, exits, charges)
+                if self._loose or value.observables or value.has_hazards:
+                    return value
+            finally:
+                self._loose |= outer
+            self._twin_values[key] = (value, outline.bits)
+        value, bits = self._twin_values[key]
+        return algebra.substitute(
+            value, {old: {(new,): 1} for old, new in zip(bits, outline.bits, strict=True) if old != new}
+        )
 
     def _together(self, cycle: Cycle, exits: tuple[Diagram, ...], charges: Charges | None) -> Diagram:
         first = self.round(cycle.header, ZERO, exits, charges)

@@ -177,9 +177,11 @@ def short_ceiling(value: Real) -> fmpq:
 
 def same(a: Real, b: Real) -> bool:
     """Whether they are one exact number or one ball."""
+    if a is b or type(a) is not type(b):
+        return a is b
     if isinstance(a, arb) and isinstance(b, arb):
-        return a is b or bool(a.mid() == b.mid() and a.rad() == b.rad())
-    return type(a) is type(b) and bool(a == b)
+        return bool(a.mid() == b.mid() and a.rad() == b.rad())
+    return bool(a == b)
 
 
 def fingerprint(value: Real) -> int:

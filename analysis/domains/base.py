@@ -17,6 +17,8 @@ PullClassical: TypeAlias = Callable[[Classical, Diagram, bool], Diagram]
 class Domain(Protocol):
     initial: Literal["any", "zero"]
     """The start states for which its expectations hold."""
+    is_local: bool
+    """Whether a loop's value holds in every quantum state, and so wherever the same loop stands."""
 
     def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
         """The expectation before a block, from those of its successors. The identity passes exactly."""

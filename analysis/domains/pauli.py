@@ -16,11 +16,13 @@ from qasm_cost.analysis.expectation.algebra import accumulate, fix, where
 from qasm_cost.analysis.expectation.diagram import MAX_TERMS, Diagram, Terms, bind, combine, leaf
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.nest import Cycle
-from qasm_cost.analysis.plan.steps import Circuit, Clear, Footprint, Forget, Observe
+from qasm_cost.analysis.plan.steps import Circuit, Clear, Footprint, Forget, Let, Node, Observe
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.numbers import HALF, ONE, Exact, Real
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase
+
+_MAX_REMEMBERED = 2000
 
 _Image = list[tuple[int, Real | None]]
 """What to xor a word with, and the factor of that term; None stands for 1."""
@@ -90,14 +92,34 @@ def _through_phase(phase: Phase, word: int) -> _Image:
 
 class PauliDomain:
     initial: Literal["any", "zero"] = "any"
+    is_local = True
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        self._alike: dict[object, int] = {}
+        self._shapes: dict[int, int | None] = {}
+        """The first block that does the same as each one, if nothing in it depends on the metric."""
+        self._pulled: dict[tuple[int | None, Diagram, Diagram], Diagram] = {}
         self._conjugations: dict[object, _Conjugation] = {}
         self._circuits: dict[int, tuple[list[_Conjugation], dict[int, Observable]]] = {}
 
     def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
         node = self._plan.nodes[block]
+        if block not in self._shapes:
+            plain = all(isinstance(step, Circuit | Observe | Let) for step in node.steps)
+            self._shapes[block] = self._alike.setdefault((node.steps, node.test), block) if plain else None
+        key = (self._shapes[block], then, otherwise)
+        before = self._pulled.get(key) or self._pull(node, then, otherwise, classical)
+        if (
+            key[0] is not None
+            and (then.observables | otherwise.observables | before.observables).bit_count() <= 8
+        ):
+            if len(self._pulled) > _MAX_REMEMBERED:
+                self._pulled.clear()
+            self._pulled[key] = before
+        return before
+
+    def _pull(self, node: Node, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
         expectation = where(node.test, then, otherwise)
         for step in reversed(node.steps):
             if isinstance(step, Circuit):

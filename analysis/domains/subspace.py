@@ -89,6 +89,8 @@ def _through(kraus: Kraus, expectation: Diagram) -> Diagram:
 
 
 class SubspaceDomain:
+    is_local = False
+
     def __init__(self, plan: Plan, initial: Literal["any", "zero"]) -> None:
         self.initial = initial
         self._free = plan.free_qubits if initial == "any" else []

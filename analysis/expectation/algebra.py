@@ -63,7 +63,7 @@ def subtract(a: Diagram, b: Diagram) -> Diagram:
 
 
 def scale(diagram: Diagram, factor: Real) -> Diagram:
-    return weighted_sum([(factor, diagram)])
+    return diagram if numbers.same(factor, numbers.ONE) else weighted_sum([(factor, diagram)])
 
 
 def multiply(diagram: Diagram, factor: Diagram) -> Diagram:
@@ -191,6 +191,9 @@ def substitute(diagram: Diagram, values: dict[int, Polynomial]) -> Diagram:
 
 
 def fix(diagram: Diagram, symbol: int, value: int) -> Diagram:
+    diagram = child_at(diagram, poly.form_of(symbol), value)
+    if not diagram.reads & symbols.mask(symbol):
+        return diagram
     return substitute(diagram, {symbol: poly.constant(value)})
 
 

@@ -63,8 +63,8 @@ class _Contents:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        probes = terms if len(terms) <= 4 else (min(terms), max(terms))
-        self._hash = hash(frozenset(terms)) + sum([numbers.fingerprint(terms[key]) for key in probes])
+        probes = terms.values() if len(terms) <= 4 else (terms[min(terms)], terms[max(terms)])
+        self._hash = hash(frozenset(terms)) + sum(map(numbers.fingerprint, probes))
 
     def __hash__(self) -> int:
         return self._hash
@@ -72,7 +72,7 @@ class _Contents:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, _Contents) or self.terms.keys() != other.terms.keys():
             return False
-        return all(numbers.same(value, other.terms[key]) for key, value in self.terms.items())
+        return all(map(numbers.same, self.terms.values(), map(other.terms.__getitem__, self.terms)))
 
 
 _interned: "WeakValueDictionary[object, Diagram]" = WeakValueDictionary()
@@ -144,6 +144,8 @@ def _split(diagrams: Sequence[Diagram], form: Form) -> tuple[list[int], list[tup
 
 def combine(diagrams: Sequence[Diagram], merge: Callable[[tuple[Diagram, ...]], Diagram]) -> Diagram:
     """Walks diagrams together. `merge` makes one leaf from one leaf of each."""
+    if min([diagram.form for diagram in diagrams]) is _AFTER_EVERY_FORM:
+        return merge(tuple(diagrams))
     done: dict[tuple[Diagram, ...], Diagram] = {}
 
     def walk(parts: tuple[Diagram, ...]) -> Diagram:
@@ -161,6 +163,8 @@ def combine(diagrams: Sequence[Diagram], merge: Callable[[tuple[Diagram, ...]], 
 
 def choose(form: Form, cuts: Sequence[int], children: Sequence[Diagram]) -> Diagram:
     """Like `node`, for children that may test anything."""
+    if min([child.form for child in children]) > form:
+        return node(form, cuts, children)
     done: dict[tuple[Diagram, ...], Diagram] = {}
 
     def walk(parts: tuple[Diagram, ...]) -> Diagram:
@@ -184,6 +188,8 @@ def choose(form: Form, cuts: Sequence[int], children: Sequence[Diagram]) -> Diag
 
 def bind(diagram: Diagram, replace: Callable[[Diagram], Diagram]) -> Diagram:
     """Replaces each leaf by a diagram."""
+    if not diagram.children:
+        return replace(diagram)
     done: dict[Diagram, Diagram] = {}
 
     def walk(part: Diagram) -> Diagram:
@@ -203,6 +209,8 @@ def map_terms(diagram: Diagram, change: Callable[[Terms], Terms]) -> Diagram:
 
 def parts_of(diagram: Diagram) -> list[Diagram]:
     """Every test and leaf, once, in an order that depends on nothing but the diagram."""
+    if not diagram.children:
+        return [diagram]
     seen: dict[Diagram, None] = {}
     pending = [diagram]
     while pending:

@@ -115,6 +115,7 @@ class _Forward:
         self._edges: dict[int, dict[int, Known]] = {}
         self._thresholds: dict[Form, set[int]] = {}
         self._rounds: dict[int, int] = {}
+        self.has_widened = False
 
     def _arriving(self, block: int, sources: Iterable[int]) -> list[Context]:
         edges = [self._edges[source][block] for source in sources if block in self._edges.get(source, ())]
@@ -147,6 +148,7 @@ class _Forward:
     def _widen(self, old: Known, new: Known, rounds: int) -> Known:
         if rounds <= _ROUNDS_BEFORE_WIDENING:
             return join([old, new])
+        self.has_widened = True
         widened = {}
         for form, (low, high) in old.items():
             stops = self._thresholds.get(form, set()) | {0} if rounds <= _ROUNDS_WITH_THRESHOLDS else {0}
@@ -181,6 +183,6 @@ def entry_contexts(nest: Nest, facts: Facts, transfer: Transfer) -> dict[int, Kn
     order = list(blocks_of(nest.pieces))
     settle(order, [0], lambda block: forward.visit(block, transfer, widening=True))
     # Starting from facts that are true, a further pass can only derive facts that are true.
-    for block in order * 2:
+    for block in order * 2 if forward.has_widened else ():
         forward.visit(block, transfer, widening=False)
     return forward.entries

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import count
 
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.context import Context, clip
@@ -15,10 +17,11 @@ from qasm_cost.analysis.plan.steps import Charge, Clear, Forget, Let, Observe, S
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.effort import spend
-from qasm_cost.ir.expr import Expr, Var
-from qasm_cost.ir.polynomial import Interval
+from qasm_cost.ir.expr import Expr, Var, variables
+from qasm_cost.ir.polynomial import Form, Interval, form_of
 from qasm_cost.ir.unitary import Phase, Scramble, Unmodelled
 
+_MAX_REMEMBERED_BITS = 8
 _NOT_POLYNOMIAL = Unmodelled(
     "this arithmetic is not piecewise polynomial; give its operands narrow types, or fix them with --input"
 )
@@ -29,6 +32,14 @@ def limits(variable: Var) -> Interval:
         -math.inf if variable.low is None else variable.low,
         math.inf if variable.high is None else variable.high,
     )
+
+
+@lru_cache(maxsize=4096)
+def _over_bits(expr: Expr, as_truth: bool, known: frozenset[tuple[Form, Interval]]) -> Diagram | None:
+    """Long programs test the same few bits again and again. None if the expression needs guesses."""
+    compiler = Compiler(dict(known), count(1, 2))
+    value = compiler.compile(expr, as_truth=as_truth)
+    return None if compiler.guesses else value
 
 
 class Translation:
@@ -59,6 +70,13 @@ class Translation:
         ranges.forget(self.known, symbol, values)
 
     def _compile(self, expr: Expr, span: Span, *, as_truth: bool = False) -> Diagram:
+        bits = set(variables(expr))
+        if len(bits) <= _MAX_REMEMBERED_BITS and all(variable.is_bit for variable in bits):
+            known = frozenset(
+                [(form, self.known[form]) for v in bits if (form := form_of(symbol_of(v))) in self.known]
+            )
+            if (found := _over_bits(expr, as_truth, known)) is not None:
+                return found
         compiler = Compiler(self.known, self._fresh)
         value = compiler.compile(expr, as_truth=as_truth)
         for guess in compiler.guesses:
