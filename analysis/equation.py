@@ -1,5 +1,7 @@
 """The fixed-point problem G = c + L(G) that a loop poses, or the bound that a choice asks for."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -37,6 +39,11 @@ class Problem(NamedTuple):
     """Where c is not exact, what it was made from: a round is then computed whole, which is tighter."""
     admissible: Diagram = ONE
 
+    @property
+    def is_symbolic(self) -> bool:
+        """Whether it holds the unknowns of an enclosing loop's template."""
+        return any(part.has_unknowns for part in (self.constant.value, *self.exits))
+
 
 class Solution(NamedTuple):
     value: Diagram
@@ -56,6 +63,21 @@ class UnprovedError(Exception):
         super().__init__(reason)
         self.place, self.trap = place, trap
         """Where the trap is not 0, the cost is infinite all the same."""
+
+
+class UndecidedError(UnprovedError):
+    """The backend gave no model, so trying another template is no help."""
+
+
+@contextmanager
+def as_an_attempt() -> Iterator[None]:
+    """Lets the search go on when a witness is refused, or an inner loop fails for this one continuation."""
+    try:
+        yield
+    except UndecidedError:
+        raise
+    except (RefusedError, UnprovedError):
+        pass
 
 
 class Equation:
@@ -88,7 +110,9 @@ class Equation:
         return self.separated(expectation)
 
     def apply(self, expectation: Diagram) -> Bound:
-        """`round`, remembered."""
+        """`round`, remembered; but not for a template, whose round adds to the system being built."""
+        if expectation.has_unknowns:
+            return self.round(expectation)
         if expectation not in self._images:
             self._images[expectation] = self.round(expectation)
         return self._images[expectation]

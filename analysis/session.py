@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from flint import ctx
 
-from qasm_cost.analysis.equation import UnprovedError
+from qasm_cost.analysis.equation import UndecidedError
 from qasm_cost.analysis.method import Method, make_domain, methods_for
 from qasm_cost.analysis.metrics import Inventory, metric_named
 from qasm_cost.analysis.options import Options
@@ -58,7 +58,7 @@ class Session:
             self.systems[place, str(system)] = system
         model = self.backend.solve(system)
         if not isinstance(model, list):
-            raise UnprovedError(place, f"{model.reason}; try another backend with --solver")
+            raise UndecidedError(place, f"{model.reason}; try another backend with --solver")
         return model
 
     def totals(self, method: Method) -> Totals:

@@ -80,7 +80,7 @@ class Transformer(ABC):
             except UnprovedError as failure:
                 found = failure.with_traceback(None)
             # A bound on a template's unknowns is only good inside the system that it was added to.
-            if not problem.constant.value.has_unknowns or (isinstance(found, Solution) and not found.loose):
+            if not problem.is_symbolic or (isinstance(found, Solution) and not found.loose):
                 self._solutions[problem] = found
         if isinstance(found, UnprovedError):
             raise found
@@ -163,7 +163,7 @@ class Transformer(ABC):
         if charges and charges.blocks.isdisjoint(cycle.blocks):
             charges = None
         try:
-            return self._separately(cycle, exits, charges) or self._shared(cycle, exits, charges)
+            return self._separately(cycle, exits, charges) or self._or_crudely(cycle, exits, charges)
         except UnprovedError as failure:
             doubt = self._give_up(failure)
             trap = hazards.from_pole(failure.trap, hazards.Hazard(cycle.header, False), 0)
@@ -191,6 +191,20 @@ class Transformer(ABC):
             return None
         self._loose |= passed.loose
         return algebra.add(self._shared(cycle, (ZERO,) * len(exits), charges), passed.value)
+
+    def _or_crudely(self, cycle: Cycle, exits: tuple[Diagram, ...], charges: Charges | None) -> Diagram:
+        """If the loop cannot be solved with what follows it, that is taken in its worst quantum state."""
+        try:
+            return self._shared(cycle, exits, charges)
+        except UnprovedError:
+            after = exits[0] if len(set(exits)) == 1 else ZERO
+            if not after.observables or after.has_hazards or after.has_unknowns:
+                raise
+            worst = algebra.in_worst_state(after)
+            if not self.domain.is_untouched(worst, self.plan.footprints[cycle.header]):
+                raise
+        self._loose = True
+        return algebra.add(self._shared(cycle, (ZERO,) * len(exits), charges), worst)
 
     def chance_of_ending(self, pieces: Sequence[Piece], ends: Mapping[int, Diagram]) -> Diagram | None:
         """The probability of reaching one of the ends, or None if it is not known exactly."""

@@ -24,6 +24,7 @@ class _Simplex:
     def __init__(self, system: System, table: Tableau) -> None:
         self._free, self._table = system.free, table
         self._constraints = [table.add_row({**row.coefficients, VALUE: row.value}) for row in system.rows]
+        table.constraints = len(self._constraints)
         self.basis: dict[int, int] = {}
         """Row to basic column, for the unknowns that must not be negative."""
         self.definitions: list[tuple[int, dict[int, Exact]]] = []
@@ -97,7 +98,7 @@ class _Simplex:
         costs, rows, users = table.rows[goal], table.rows, table.users
         while columns := [c for c, cost in costs.items() if cost < 0 and c != VALUE and c not in self._free]:
             careful = stalled > _PATIENCE
-            column = min(columns) if careful else min(columns, key=lambda c: (costs[c], c))
+            column = min(columns) if careful else max(columns, key=lambda c: table.steepness(goal, c))
             ratios = [
                 (table.quotient(rows[i].get(VALUE, 0), rows[i][column]), self.basis[i], i)
                 for i in users[column]

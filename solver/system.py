@@ -33,14 +33,20 @@ class System:
         if kept or value:
             self.rows.append(Row(kept, value))
 
-    def restricted(self, kept: list[int]) -> "System":
-        """The system with all other unknowns at 0. Unknown i of the result is `kept[i]`."""
+    def restricted(self, kept: list[int], others: Mapping[int, Exact] | None = None) -> "System":
+        """The system with all other unknowns at these values, or 0. Its unknown i is `kept[i]`."""
         smaller = System()
         position = {old: new for new, old in enumerate(kept)}
         smaller.names = [self.names[old] for old in kept]
         smaller.free = {position[old] for old in kept if old in self.free}
         for row in self.rows:
-            smaller.require({position[u]: c for u, c in row.coefficients.items() if u in position}, row.value)
+            known = [
+                c * others[u]
+                for u, c in row.coefficients.items()
+                if others and u in others and u not in position
+            ]
+            left = {position[u]: c for u, c in row.coefficients.items() if u in position}
+            smaller.require(left, row.value - sum(known, ZERO))
         return smaller
 
     def holds(self, values: list[Exact]) -> bool:

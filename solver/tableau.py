@@ -1,5 +1,6 @@
 """A sparse simplex tableau, in exact numbers or in long fixed-point numbers."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -20,6 +21,8 @@ Row = dict[int, Any]
 class Tableau:
     def __init__(self) -> None:
         self.rows: list[Row] = []
+        self.constraints = 0
+        """How many rows come before the objectives."""
         self.users: defaultdict[int, set[int]] = defaultdict(set)
         """The rows in which each column occurs."""
 
@@ -28,6 +31,10 @@ class Tableau:
 
     def quotient(self, a: Any, b: Any) -> Any:
         return a / b
+
+    def steepness(self, goal: int, column: int) -> Any:
+        """How much a step along this column promises."""
+        return -self.rows[goal][column]
 
     def add_row(self, entries: Mapping[int, Exact]) -> int:
         self.rows.append({})
@@ -77,6 +84,13 @@ class FixedPointTableau(Tableau):
 
     def quotient(self, a: int, b: int) -> int:
         return (a << _BITS) // b
+
+    def steepness(self, goal: int, column: int) -> float:
+        """The gain for each unit of distance, which does not depend on how the column is scaled."""
+        rows, users = self.rows, self.users[column]
+        spend(len(users) // 8)
+        entries = [float(rows[index][column] >> _BITS // 2) for index in users if index < self.constraints]
+        return -float(rows[goal][column] >> _BITS // 2) / math.hypot(2.0 ** (_BITS // 2), *entries)
 
     def _subtract(self, target: int, source: Row, factor: int) -> None:
         row, users = self.rows[target], self.users

@@ -159,6 +159,25 @@ def select(polynomial: Polynomial, cuts: Sequence[int], children: Sequence[Diagr
     return walk(polynomial) if cuts else children[0]
 
 
+def in_worst_state(diagram: Diagram) -> Diagram:
+    """An upper bound without observables, as none of them has a norm above 1."""
+
+    def bounded(part: Diagram) -> Diagram:
+        sizes: Terms = {}
+        for (channel, monomial, observable), value in part.terms.items():
+            if observable:
+                accumulate(sizes, (channel, monomial, 0), numbers.short_ceiling(numbers.magnitude(value)))
+        absolute = []
+        for key, size in sizes.items():
+            signed = leaf({key: size})
+            for symbol in key[1]:
+                signed = select(dict(symbols.meaning(symbol)), [0], [subtract(ZERO, signed), signed])
+            absolute.append(signed)
+        return add(keep(part, lambda key: not key[2]), *absolute)
+
+    return bind(diagram, bounded)
+
+
 def substitute(diagram: Diagram, values: dict[int, Polynomial]) -> Diagram:
     replaced = symbols.monomial_mask(tuple(values))
     done: dict[Diagram, Diagram] = {}

@@ -46,7 +46,7 @@ class _Renamer:
             raise _NotPlainError
         return (self.bits[bit], *map(self.test, diagram.children))
 
-    def step(self, step: Step) -> Hashable:
+    def step(self, step: Step) -> object:
         if isinstance(step, Circuit):
             return tuple(
                 [

@@ -13,6 +13,7 @@ from qasm_cost.analysis.equation import (
     RefusedError,
     Solution,
     UnprovedError,
+    as_an_attempt,
 )
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.diagram import ONE
@@ -70,7 +71,7 @@ class Prover(Transformer):
         choices_before = len(self._choices)
         if equation.choice:
             self._choices.append(equation.choice)
-        if equation.constant.value.has_unknowns:
+        if equation.problem.is_symbolic:
             found = self._spelt_out(equation, _FEW_STATES)
             return found.solution if found else self._templates.join(equation, scale)
         found = self._checked(equation, self._templates.hinted(equation, scale)) or self._search(equation)
@@ -106,7 +107,7 @@ class Prover(Transformer):
         """By the rules for finite state, if the counters have at most this many values."""
         if equation.choice:
             return None
-        with self._templates.undoable() as keep, suppress(RefusedError):
+        with self._templates.undoable() as keep, as_an_attempt():
             if found := self._checked(equation, self._finite_witness(equation, allowed)):
                 keep.append(True)
             return found

@@ -18,12 +18,14 @@ from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import symbols_of
 from qasm_cost.solver.equalities import best_effort
-from qasm_cost.solver.handelman import Vector, require_nonnegative
+from qasm_cost.solver.handelman import Product, Vector, require_nonnegative
 from qasm_cost.solver.polyhedra import sample
 from qasm_cost.solver.simplex import optimal_vertex
 from qasm_cost.solver.system import System
 
 _MAX_FREE_OBSERVABLES = 12
+_MAX_MODEL_BITS = 3000
+"""Past this a backend would take seconds, so it is given the multipliers and solves for the invariant."""
 _PADDING = fmpq(1, 1 << 38)
 _FAR = 10**6
 """Minimising the value this far out minimises the leading coefficients first."""
@@ -116,7 +118,7 @@ class Synthesis:
     def solve(self, decide: Callable[[System], list[Exact]]) -> list[Diagram] | None:
         """The invariant of each entry, or None if there are none of this shape."""
         pinned = self._pinned() if self.is_pinned else {}
-        multipliers = {}
+        multipliers: dict[int, tuple[Product, Vector]] = {}
         for entry in self.entries:
             nonnegative, inductive = entry.claims
             if not self.settings.strict and not pinned:
@@ -134,7 +136,12 @@ class Synthesis:
         kept = sorted(vertex)
         used = [multipliers[unknown][1] for unknown in kept if unknown in multipliers]
         self.rays = list({id(ray): ray for ray in used if len(ray) > 2}.values())
-        model = dict(zip(kept, decide(self._system.restricted(kept)), strict=True))
+        if (
+            sum(part.height_bits() for value in vertex.values() for part in numbers.parts(value))
+            > _MAX_MODEL_BITS
+        ):
+            kept = [unknown for unknown in kept if unknown in self._system.free]
+        model = dict(zip(kept, decide(self._system.restricted(kept, vertex)), strict=True))
         values = dict.fromkeys(range(len(self._system.names)), numbers.ZERO) | pinned | model
         return [_with_values(entry.template, values) for entry in self.entries]
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from qasm_cost.analysis.equation import Equation, RefusedError, Solution
+from qasm_cost.analysis.equation import Equation, Solution, as_an_attempt
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.expectation.hazards import without_hazards
@@ -119,7 +119,7 @@ class TemplateSearch:
     def _climb(self, equation: Equation, ladder: list[Settings], allowance: int) -> InvariantWitness | None:
         def climb() -> InvariantWitness | None:
             for settings in ladder:
-                with suppress(TooWideError, RefusedError):
+                with suppress(TooWideError), as_an_attempt():
                     if found := self._attempt(equation, settings):
                         return found
             return None

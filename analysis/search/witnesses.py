@@ -26,36 +26,40 @@ def positive_observables(obligation: Obligation, domain: Domain) -> list[Vector]
     for (monomial, observable), row in obligation.claim.items():
         for unknown, value in row.items() if observable else ():
             sums.setdefault((monomial, unknown), {})[observable] = value
-    directions = list(sums.values()) if len(sums) <= _MAX_DIRECTIONS else []
+    directions = _distinct(list(sums.values()))
+    directions = directions if len(directions) <= _MAX_DIRECTIONS else []
     for monomial in [monomial for monomial, unknown in sums if unknown is None]:
         varying = [
             found for (other, unknown), found in sums.items() if other == monomial and unknown is not None
         ]
-        directions += _blends(sums[monomial, None], varying if len(varying) <= _MAX_DIRECTIONS else [])
+        directions += _blends(sums[monomial, None], varying if len(varying) <= 2 * _MAX_DIRECTIONS else [])
     for direction in _distinct(directions):
         opposite = {observable: -value for observable, value in direction.items()}
         rays += [{0: domain.ceiling(direction), **opposite}, {0: domain.ceiling(opposite), **direction}]
     return rays
 
 
+def _line(direction: Vector) -> tuple[tuple[int, float], ...]:
+    """The same, but for rounding, for all multiples of a direction. It only picks among sound choices."""
+    values = {observable: float(numbers.ball(value)) for observable, value in sorted(direction.items())}
+    largest = max(map(abs, values.values()), default=0)
+    unit = next((value for value in values.values() if abs(value) > largest / 3), 1)
+    return tuple([(observable, share) for observable, v in values.items() if (share := round(v / unit, 12))])
+
+
 def _distinct(directions: list[Vector]) -> list[Vector]:
     """One of each line through 0, apart from the axes."""
-    found: list[Vector] = []
+    found: dict[object, Vector] = {}
     for direction in directions:
-        if len(direction) > 1 and not any(_parallel(direction, other) for other in found):
-            found.append(direction)
-    return found
-
-
-def _parallel(a: Vector, b: Vector) -> bool:
-    key = min(a)
-    return a.keys() == b.keys() and all(a[other] * b[key] == b[other] * a[key] for other in a)
+        if len(direction) > 1:
+            found.setdefault(_line(direction), direction)
+    return list(found.values())
 
 
 def _blends(fixed: Vector, varying: list[Vector]) -> list[Vector]:
     """A sum that is positive may have parts that are far from it, so some likely sums are offered too."""
     blends = [fixed]
-    for direction in [found for found in _distinct(varying) if not _parallel(found, fixed)][:2]:
+    for direction in [found for found in _distinct(varying) if _line(found) != _line(fixed)][:2]:
         ratio = int(numbers.ceiling(crude_ceiling(fixed) / crude_ceiling(direction)).ceil())
         for weight in [ratio * factor for factor in (1, -1, 4, -4)]:
             total = {

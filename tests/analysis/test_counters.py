@@ -117,6 +117,15 @@ def test_a_counter_and_two_entangled_qubits_are_tracked_together():
     assert value_of(cost, n=5) >= value_of(cost_of(body, inputs={"n": "5"}))
 
 
+def test_a_polynomial_cost_passes_an_earlier_loop_with_any_angle():
+    body = """input int n; int k = 0;
+    while (k < n) { ry(0.4) q[0]; cx q[0], q[1]; bit b = measure q[0]; if (b) k += 1; else k += 2; }
+    bit m = measure q[1]; if (m) { for int i in [1:n] {\n// @cost.tick i\n} }"""
+    cost = cost_of(body)
+    for n in (1, 4, 9):
+        assert value_of(cost_of(body, inputs={"n": str(n)})) <= value_of(cost, n=n) + 1e-9 <= (n + 2) ** 2
+
+
 @pytest.mark.parametrize(
     ("expression", "expected"),
     # Tries are 1, 2, 3 with the chances 1/2, 1/4, 1/4.

@@ -77,6 +77,13 @@ def test_a_choice_is_taken_at_its_dearest(body, worst):
     assert cost_of(body).worst_case == worst
 
 
+def test_choices_in_nested_loops_through_several_templates():
+    # The extern may always answer 0, so the outer loop need not end.
+    body = """extern d() -> bit; bit a = 0;
+    while (!a) { for int i in [1:12] { a = d(); if (a) { TICK; } } h c; measure c; TICK; } TICK;"""
+    assert cost_of(body).status == "unknown"
+
+
 def test_a_free_angle_that_steers_a_loop_names_the_flag():
     cost = cost_of("input float a; bit ok = 0; while (!ok) { TICK; reset c; ry(a) c; ok = measure c; }")
     assert cost.status == "unknown"
