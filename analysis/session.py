@@ -86,6 +86,8 @@ class Session:
             self._exhausted[method] = max(allowance, self._exhausted.get(method, 0))
             return Setback("it needs more work than it was given", final=False)
         except effort.TooLargeError as cap:
+            if method in self._provers:
+                self._provers[method].make_room()
             return Setback(str(cap), final=True)
         except RecursionError:
             return Setback("a guard reads too many variables", final=True)

@@ -15,6 +15,9 @@ from qasm_cost.analysis.session import Session, Setback
 
 Initial = Literal["any", "zero"]
 
+_NARROW = 5
+_MAX_ROUNDS = 3
+
 
 class Answer(NamedTuple):
     cost: Cost
@@ -38,6 +41,7 @@ class MetricSearch:
         initial = session.options.initial
         self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
         self._answers: dict[Initial, Answer] = {}
+        self._rounds = 0
         self._reasons: list[str] = []
         self._cap: str | None = None
 
@@ -53,11 +57,17 @@ class MetricSearch:
 
     @property
     def is_done(self) -> bool:
-        """Once the all-zero start has an answer, every other start gets no further allowance."""
-        return self._is_decided() or "zero" in self._answers or not self._methods
+        """Once the all-zero start has an answer, only a narrow program gets more work on the other starts."""
+        if self._is_decided() or not self._methods:
+            return True
+        plan, first = self._session.plan, self._session.methods[0]
+        narrow = plan.footprint(plan.nodes).qubits.bit_count() <= _NARROW
+        hopeful = narrow and first.domain == "pauli" and first in self._methods and self._rounds < _MAX_ROUNDS
+        return "zero" in self._answers and not hopeful
 
     def advance(self, allowance: float) -> None:
         """Gives each remaining method this much work. Raises OutOfTimeError."""
+        self._rounds += 1
         pending = list(self._methods)
         while pending and not self._is_decided():
             method = pending.pop(0)

@@ -137,6 +137,7 @@ class Reachable:
         for step in self._plan.nodes[block].steps:
             for part in step.steps if isinstance(step, Circuit) else [step]:
                 paths = [after for path in paths for after in self._advance(path, part) if any(after.states)]
+                vectors.check_total(vector for path in paths for state in path.states for _, vector in state)
                 if len(paths) > MAX_PATHS:
                     raise TooLargeError(f"a block has more than {MAX_PATHS} sequences of outcomes")
         for qubit in self._frozen.get(block, ()):

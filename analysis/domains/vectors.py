@@ -4,6 +4,7 @@ A vector is always exact. An angle that is not a multiple of pi/4 splits it in t
 separate factor, so rounding never changes what is reachable.
 """
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from qasm_cost.analysis.domains.amplitude import (
@@ -24,7 +25,13 @@ State: TypeAlias = list[tuple[Amplitude, Vector]]
 """The sum of factor * vector."""
 
 MAX_AMPLITUDES = 1 << 18
+MAX_AMPLITUDES_IN_ALL = 1 << 22
 MAX_DIMENSION = 512
+
+
+def check_total(held: Iterable[Vector]) -> None:
+    if sum(map(len, held)) > MAX_AMPLITUDES_IN_ALL:
+        raise TooLargeError(f"the states at one point have more than {MAX_AMPLITUDES_IN_ALL:,} amplitudes")
 
 
 def plus(a: Vector, b: Vector, factor: Amplitude) -> Vector:
@@ -60,6 +67,7 @@ class Span:
             return vector
         if len(self.rows) >= MAX_DIMENSION:
             raise TooLargeError(f"a reachable subspace has more than {MAX_DIMENSION} dimensions")
+        check_total(self.rows.values())
         pivot = min(vector)
         row = plus({}, vector, inverse(vector[pivot]))
         for other, old in self.rows.items():

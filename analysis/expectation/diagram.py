@@ -8,7 +8,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
-from weakref import WeakValueDictionary
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 from flint import arb
 
@@ -29,6 +29,8 @@ Terms: TypeAlias = dict[Key, Real]
 
 UNIT: Key = (0, (), 0)
 MAX_TERMS = 200_000
+MAX_TERMS_IN_ALL = 2_500_000
+_LONG = 500
 _AFTER_EVERY_FORM: Form = (((1 << 62,), 1),)
 
 
@@ -76,6 +78,7 @@ class _Contents:
 
 
 _interned: "WeakValueDictionary[object, Diagram]" = WeakValueDictionary()
+_long_leaves: "WeakKeyDictionary[Diagram, int]" = WeakKeyDictionary()
 
 
 def leaf(terms: Terms) -> Diagram:
@@ -85,7 +88,12 @@ def leaf(terms: Terms) -> Diagram:
     contents = _Contents({key: value for key, value in terms.items() if value})
     if (found := _interned.get(contents)) is not None:
         return found
+    long = len(terms) >= _LONG
+    if long and sum(_long_leaves.values()) > MAX_TERMS_IN_ALL:
+        raise TooLargeError(f"the expectations in memory have more than {MAX_TERMS_IN_ALL:,} terms")
     made = _interned[contents] = Diagram()
+    if long:
+        _long_leaves[made] = len(terms)
     made.form, made.cuts, made.children, made.terms = _AFTER_EVERY_FORM, (), (), contents.terms
     made.reads = made.observables = 0
     made.has_hazards = made.has_unknowns = False

@@ -148,7 +148,8 @@ class Printer:
         lead = polynomial[max(polynomial, key=lambda m: (len(m), m))]
         ratios = {monomial: value / lead for monomial, value in polynomial.items()}
         common = math.lcm(*[int(numbers.parts(ratio)[0].q) for ratio in ratios.values()])
-        if not any(polynomial) or common > _MAX_FACTORED or any(isinstance(r, Surd) for r in ratios.values()):
+        simple = all(not isinstance(r, Surd) and abs(r) * common <= _MAX_FACTORED for r in ratios.values())
+        if not any(polynomial) or not simple:
             return self._terms(polynomial)
         content, factors = _factorise(
             {m: int(numbers.parts(ratio * common)[0].p) for m, ratio in ratios.items()}

@@ -66,6 +66,11 @@ class Prover(Transformer):
         self._approximators: dict[int, Approximator] = {}
         self._choices: list[Forget] = []
 
+    def make_room(self) -> None:
+        """Drops what an abandoned search holds, so that it does not count against the next one's cap."""
+        self.powers.clear()
+        self._approximators.clear()
+
     def settle(self, equation: Equation, scale: Exact) -> Solution:
         self.working_on = equation.place
         choices_before = len(self._choices)

@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from qasm_cost.analysis.equation import Equation, Solution, as_an_attempt
 from qasm_cost.analysis.expectation import algebra
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.rules import invariant
 from qasm_cost.analysis.rules.invariant import InvariantWitness
@@ -48,6 +48,13 @@ def _ladder(equation: Equation, highest: int) -> list[Settings]:
         Settings(start, strict=True, observables="free"),
         *finer,
     ]
+
+
+def _without_specks(terms: Terms) -> Terms:
+    """Rounding can leave a tiny slope, which would make a bounded cost look unbounded."""
+    sizes = {key: numbers.magnitude(value) for key, value in terms.items()}
+    least = max(sizes.values(), default=numbers.ZERO) / 10**13
+    return {key: value for key, value in terms.items() if not key[1] or sizes[key] > least}
 
 
 class TemplateSearch:
@@ -138,7 +145,9 @@ class TemplateSearch:
         self._rays = synthesis.rays
         self._hints = [(entry.equation.place, algebra.scale(value, entry.scale)) for entry, value in inner]
         try:
-            return self._witness(equation, invariants[0])
+            plain = map_terms(invariants[0], _without_specks)
+            found = self._witness(equation, plain) if plain is not invariants[0] else None
+            return found or self._witness(equation, invariants[0])
         finally:
             self._hints, self._rays = outer
 
