@@ -28,6 +28,7 @@ class Statement:
     def __init__(self, loops: list[Loop]) -> None:
         self._loops = loops
         self.costs: dict[str, Cost] = {}
+        self._totals: dict[str, tuple[Method | None, int | None]] = {}
         self._sites: list[Site] | None = None
         self._shares: dict[str, float] = {}
         self._cap: int | None = None
@@ -45,9 +46,11 @@ class Statement:
     def find_cost(
         self, session: Session, costs: LoopCosts, name: str, total: Answer, allowance: float
     ) -> None:
-        # What the totals have proved since may turn an `unknown` into `infinite`.
-        wanted = name not in self.costs or (self.costs[name].status == "unknown" and total.place is not None)
-        if wanted and (cost := costs.of(self._reached(session), session.metric(name), total, allowance)):
+        # What has been proved about the total since the last try may improve the loop's answer too.
+        if name in self.costs and self._totals[name] == (total.method, total.place):
+            return
+        self._totals[name] = (total.method, total.place)
+        if cost := costs.of(self._reached(session), session.metric(name), total, allowance):
             self.costs[name] = cost
 
     def find_share(self, session: Session, name: str, total: Answer, allowance: float) -> None:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
+from qasm_cost.ir import effort
 from qasm_cost.ir.numbers import ONE, ZERO, Exact
 from qasm_cost.solver.system import System
 from qasm_cost.solver.tableau import VALUE, FixedPointTableau, Tableau
@@ -15,6 +16,7 @@ from qasm_cost.solver.tableau import VALUE, FixedPointTableau, Tableau
 _ARTIFICIAL = -2
 _PATIENCE = 100
 """Pivots without progress before Bland's rule, which is slow but cannot cycle, takes over."""
+_EFFORT_TO_REPAIR = 200_000
 _NUDGE = fmpq(1, 1 << 150)
 
 Objectives = Sequence[Mapping[int, Exact]]
@@ -139,6 +141,6 @@ def optimal_vertex(system: System, objectives: Objectives = ()) -> dict[int, Exa
         return None
     kept = sorted({*rough.basis.values(), *[column for column, _ in rough.definitions]} - {_ARTIFICIAL})
     found = _exact_vertex(system.restricted(kept), ())
-    return (
-        _exact_vertex(system, objectives) if found is None else {kept[i]: value for i, value in found.items()}
-    )
+    if found is None:
+        return effort.within(_EFFORT_TO_REPAIR, lambda: _exact_vertex(system, objectives))
+    return {kept[position]: value for position, value in found.items()}

@@ -16,7 +16,7 @@ from qasm_cost.analysis.plan.translation import Translation, limits
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, variables
-from qasm_cost.ir.polynomial import EVERYTHING, Form, form_of
+from qasm_cost.ir.polynomial import EVERYTHING, form_of
 
 
 class Plan:
@@ -32,14 +32,13 @@ class Plan:
         self.footprints = {header: self.footprint(cycle.blocks) for header, cycle in self.nest.cycles.items()}
         limited = [v for v in program.variables if not v.is_bit and limits(v) != EVERYTHING]
         types = {form_of(symbol_of(variable)): limits(variable) for variable in limited}
-        self._fresh = count(2 * len(program.variables) + 1, 2)
+        self._first_guess = 2 * len(program.variables) + 1
+        self._fresh = count(self._first_guess, 2)
         self._contexts: list[Context] = []
         live = {block: part.variables for block, part in self.slices.items()}
         writes = {header: footprint.variables for header, footprint in self.footprints.items()}
-        compared = {header: self._compared(cycle) for header, cycle in self.nest.cycles.items()}
-        entries = ranges.entry_contexts(
-            self.nest, ranges.Facts(types, live, writes, compared), self._transfer
-        )
+        tests = {header: self._tests(cycle) for header, cycle in self.nest.cycles.items()}
+        entries = ranges.entry_contexts(self.nest, ranges.Facts(types, live, writes, tests), self._transfer)
         self.nodes = {block: self._node(block, entries[block]) for block in sorted(entries)}
         self.trouble_spots = {
             step.place: step
@@ -88,19 +87,15 @@ class Plan:
                 found.add(cfg.Assumption.NO_OVERFLOW)
         return found
 
-    def _compared(self, cycle: Cycle) -> list[Form]:
-        branches = [branch for block in sorted(cycle.blocks) if (branch := self.slices[block].branch)]
-        wanted = [b.condition for b in branches if not any(v.is_bit for v in variables(b.condition))]
-        tests = [Compiler({}, self._fresh).compile(condition, as_truth=True) for condition in wanted]
-        return [
-            part.form
-            for test in tests
-            for part in parts_of(test)
-            if len(part.form) > 1 and len(part.cuts) > 1
-        ]
+    def _tests(self, cycle: Cycle) -> list[Diagram]:
+        """The cycle's tests on integers, as they stand before anything is known."""
+        conditions = [branch.condition for b in sorted(cycle.blocks) if (branch := self.slices[b].branch)]
+        wanted = [test for test in conditions if not all(variable.is_bit for variable in variables(test))]
+        compiled = [Compiler({}, count(self._first_guess, 2)).compile(test, as_truth=True) for test in wanted]
+        return [part for test in compiled for part in parts_of(test) if part.children]
 
     def _transfer(self, block: int, entry: Context) -> tuple[Diagram, dict[int, ranges.Known]]:
-        translation = Translation(entry, count(2 * len(self.program.variables) + 1, 2), [], 0)
+        translation = Translation(entry, count(self._first_guess, 2), [], 0)
         test = translation.run(self.slices[block], with_gates=False)
         edges: dict[int, ranges.Known] = {}
         for target, outcome in zip(self.fused.successors[block], (True, False), strict=False):

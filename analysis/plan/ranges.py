@@ -103,19 +103,25 @@ class Facts(NamedTuple):
     """A mask for each block."""
     writes: Mapping[int, int]
     """A mask for each cycle."""
-    compared: Mapping[int, list[Form]]
-    """For each cycle, the relations that it tests for equality."""
+    tests: Mapping[int, list[Diagram]]
+    """For each cycle."""
 
 
 class _Forward:
     def __init__(self, nest: Nest, facts: Facts) -> None:
         self._nest = nest
-        self._types, self._live, self._writes, self._compared = facts
+        self._types, self._live, self._writes, self._tests = facts
         self.entries: dict[int, Known] = {0: about(facts.types, facts.live[0])}
         self._edges: dict[int, dict[int, Known]] = {}
         self._thresholds: dict[Form, set[int]] = {}
         self._rounds: dict[int, int] = {}
         self.has_widened = False
+        for tests in facts.tests.values():
+            self._note_thresholds(tests)
+
+    def _note_thresholds(self, tests: list[Diagram]) -> None:
+        for test in tests:
+            self._thresholds.setdefault(test.form, set()).update(test.cuts, [cut - 1 for cut in test.cuts])
 
     def _arriving(self, block: int, sources: Iterable[int]) -> list[Context]:
         edges = [self._edges[source][block] for source in sources if block in self._edges.get(source, ())]
@@ -131,7 +137,8 @@ class _Forward:
         if cycle is None:
             return entry
         # `a != n` narrows nothing unless it is already known on which side of n the counter starts.
-        compared = {form: form_range(form, entry) for form in self._compared[block]}
+        relations = [test.form for test in self._tests[block] if len(test.form) > 1 and len(test.cuts) > 1]
+        compared = {form: form_range(form, entry) for form in relations}
         entry |= about(
             {form: span for form, span in compared.items() if span != EVERYTHING}, self._live[block]
         )
@@ -172,8 +179,7 @@ class _Forward:
         self.entries[block] = entry
         before = self._edges.get(block, {})
         test, self._edges[block] = transfer(block, entry)
-        for part in parts_of(test):
-            self._thresholds.setdefault(part.form, set()).update(part.cuts, [cut - 1 for cut in part.cuts])
+        self._note_thresholds(parts_of(test))
         return [t for t in self._nest.successors[block] if before.get(t) != self._edges[block].get(t)]
 
 

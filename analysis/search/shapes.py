@@ -177,7 +177,7 @@ def _coordinates(context: Context, tested: list[Form], variables: int) -> list[i
 class Filler:
     """Gives each case of a shape a polynomial with unknown coefficients."""
 
-    def __init__(self, shape: Shape, degree: int, unknown: Callable[[], int]) -> None:
+    def __init__(self, shape: Shape, degree: int, unknown: Callable[[Monomial, int], int]) -> None:
         self._shape, self._degree, self._unknown = shape, degree, unknown
         self.cases: list[tuple[Context, Diagram]] = []
 
@@ -231,7 +231,11 @@ class Filler:
             for monomial in combinations_with_replacement(coordinates, d)
         ]
         made = leaf(
-            {(self._unknown(), m, observable): numbers.ONE for m in monomials for observable in observables}
+            {
+                (self._unknown(m, observable), m, observable): numbers.ONE
+                for m in monomials
+                for observable in observables
+            }
         )
         self.cases.append((context, made))
         return made

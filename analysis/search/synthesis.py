@@ -16,7 +16,7 @@ from qasm_cost.analysis.search.shapes import Filler, Shape
 from qasm_cost.analysis.search.witnesses import positive_observables
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
-from qasm_cost.ir.polynomial import symbols_of
+from qasm_cost.ir.polynomial import Monomial, symbols_of
 from qasm_cost.solver.equalities import best_effort
 from qasm_cost.solver.handelman import Product, Vector, require_nonnegative
 from qasm_cost.solver.polyhedra import sample
@@ -40,6 +40,9 @@ class Settings(NamedTuple):
     """Where the coefficients of observables come from. Linear algebra can fix them first, which leaves a
     small system: `exact` if there are many, and `padded` for a cost that is a little higher, so that there
     is room for rounding."""
+    tied: bool = False
+    """Whether all cases share their leading coefficients. Where a ball's chance leads from one case to
+    another, only then do those cancel exactly."""
 
 
 class Entry(NamedTuple):
@@ -58,10 +61,22 @@ class Synthesis:
         self.rays: list[Vector] = []
         """The sums of observables that the solution took as positive."""
         self._system = System()
+        self._leading: dict[Monomial, int] = {}
         self._signed: dict[int, Sequence[int]] = {}
 
-    def _channel(self) -> int:
-        return next(self.scratch) if self.scratch else self._system.unknown("u", free=True) + 1
+    def _channel(self, monomial: Monomial, observable: int) -> int:
+        if self.scratch:
+            return next(self.scratch)
+        if not self.settings.tied or observable or len(monomial) < self.settings.degree:
+            return self._system.unknown("u", free=True) + 1
+        if monomial not in self._leading:
+            self._leading[monomial] = self._system.unknown("u", free=True) + 1
+        return self._leading[monomial]
+
+    @property
+    def is_worth_tying(self) -> bool:
+        several = sum(len(entry.cases) for entry in self.entries) > 1
+        return several and not self.settings.tied and any(e.claims[1].has_balls for e in self.entries)
 
     def add(self, equation: Equation, shape: Shape, scale: Exact) -> Diagram:
         """Returns the template of the equation's solution."""
@@ -169,10 +184,11 @@ class Synthesis:
             (outer.cases, {}),
             ([case for entry in inner for case in entry.cases], {}),
         ]
-        return [
-            {u: value for case in cases for u, value in _far_value(*case, known).items()}
-            for cases, known in goals
-        ]
+        objectives: list[dict[int, Exact]] = [{}, {}, {}]
+        for objective, (cases, known) in zip(objectives, goals, strict=True):
+            for unknown, value in [item for case in cases for item in _far_value(*case, known).items()]:
+                objective[unknown] = objective.get(unknown, numbers.ZERO) + value
+        return objectives
 
 
 def _padding(equation: Equation) -> Diagram:

@@ -139,7 +139,7 @@ class TemplateSearch:
             synthesis.add(equation, self._shape(equation, settings), numbers.ONE)
         invariants = synthesis.solve(lambda system: self._decide(equation.place, system))
         if invariants is None:
-            return None
+            return self._attempt(equation, settings._replace(tied=True)) if synthesis.is_worth_tying else None
         inner = list(zip(synthesis.entries, invariants, strict=True))[1:]
         outer = self._hints, self._rays
         self._rays = synthesis.rays

@@ -7,10 +7,21 @@ which the loop surely goes round for ever.
 from qasm_cost.analysis.domains.base import crude_ceiling
 from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation.algebra import where
-from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, Terms, bind, map_terms
+from qasm_cost.analysis.expectation.diagram import (
+    ONE,
+    UNIT,
+    ZERO,
+    Diagram,
+    Terms,
+    bind,
+    choose,
+    map_terms,
+    parts_of,
+)
 from qasm_cost.ir import numbers
 
 _MAX_ROUNDS = 12
+_MAX_TESTS = 3
 
 
 def _least(terms: Terms) -> Terms:
@@ -33,6 +44,13 @@ def _closed_part(equation: Equation, inside: Diagram) -> Diagram:
     return ZERO
 
 
+def _half_lines(states: Diagram) -> list[Diagram]:
+    """The parts beyond the ends of each test, such as the side of a `!=` target that is moved away from."""
+    tests = [part for part in parts_of(states) if len(part.cuts) > 1][:_MAX_TESTS]
+    below = [choose(test.form, test.cuts[:1], [states, ZERO]) for test in tests]
+    return below + [choose(test.form, test.cuts[-1:], [ZERO, states]) for test in tests]
+
+
 def trapped(equation: Equation) -> Diagram:
     """Positive where the first few rounds may lead to states that are never left and always cost something.
 
@@ -41,9 +59,9 @@ def trapped(equation: Equation) -> Diagram:
     constant = equation.constant
     if equation.choice or constant.loose or constant.value.has_hazards:
         return ZERO
-    trap = reached = _closed_part(
-        equation, where(map_terms(constant.value, _least), equation.returning, ZERO)
-    )
+    costly = where(map_terms(constant.value, _least), equation.returning, ZERO)
+    closed = (_closed_part(equation, candidate) for candidate in [costly, *_half_lines(costly)])
+    trap = reached = next((part for part in closed if part is not ZERO), ZERO)
     for _ in range(_MAX_ROUNDS if trap is not ZERO else 0):
         earlier = equation.linear(reached)
         reached = reached if earlier.loose else where(trap, ONE, earlier.value)

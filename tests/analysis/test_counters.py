@@ -11,6 +11,7 @@ EXACT = [
     ("input uint[8] n; uint[8] k = 0; while (k < n) { if (flip(c)) k += 1; TICK; }", "2*n"),
     ("input uint n; uint k = n; while (k > 0) { if (flip(c)) k -= 1; TICK; }", "2*n"),
     ("input uint n; int k = 0; while (k != n) { if (flip(c)) k += 1; TICK; }", "2*n"),
+    ("int k = 0; while (k != 5) { if (flip(c)) k += 1; TICK; }", "10"),
     # Triples i <= j <= k.
     (
         "input int n; for int i in [1:n] { for int j in [i:n] { for int k in [j:n] { TICK; } } }",
@@ -54,6 +55,11 @@ TIGHT = [
     (
         "input int n; int w = 0; bit ok = 0; while (!ok) { w += 1;\n// @cost.tick w\nok = bias(c); }",
         lambda n: BIAS**-2,
+    ),
+    # Every round pays, and pays again if the round before it succeeded.
+    (
+        "input int n; bit last = 0; for int i in [1:n] { TICK; if (last) { TICK; } last = bias(c); }",
+        lambda n: n + max(n - 1, 0) * BIAS,
     ),
     # 500 turns by 0.01 are one by 5.
     (

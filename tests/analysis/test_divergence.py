@@ -19,6 +19,8 @@ STUCK_BY_CONTROL = "bit hit = 0; while (!hit) { TICK; reset c; negctrl @ ry(0.3)
         "bit a = bias(c); while (a) { TICK; }",
         "int w = 0; while (true) { w += 1;\n// @cost.tick w\n}",
         "input int x; int k = x; while (k > 0) { k += 1; TICK; }",
+        "input int n; int k = 0; while (k != n) { if (flip(c)) k += 1; TICK; }",
+        "int k = 0; while (k != 5) { if (flip(c)) k += 2; else k += 1; TICK; }",
     ],
 )
 def test_infinite_cost_is_proved(body):
