@@ -8,7 +8,7 @@ from functools import partial
 from qasm_cost.analysis.equation import Bound
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import constant
-from qasm_cost.analysis.method import Method
+from qasm_cost.analysis.method import LAST_RESORT, Method
 from qasm_cost.analysis.metrics import Charges, Metric
 from qasm_cost.analysis.plan.fusion import is_straight
 from qasm_cost.analysis.plan.nest import Piece
@@ -46,6 +46,8 @@ class Site:
 
 
 def preferring(session: Session, method: Method | None) -> list[Method]:
+    if method == LAST_RESORT:
+        return [LAST_RESORT]
     return list(dict.fromkeys([method, *session.methods])) if method else session.methods
 
 
@@ -89,7 +91,7 @@ class LoopCosts:
             return self._printed[found, initial]
         if found.value.has_hazards and (finding := divergence.find_hazard([found.value], site.given)):
             return Cost(
-                "unknown", initial, reason=divergence.why_unknown(session.plan, finding, prover.failures)
+                "unknown", initial, reason=divergence.why_unknown(prover.plan, finding, prover.failures)
             )
         cost = replace(
             finite_cost(read_out([found], site.given), session.names, initial),

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.domains.pauli import PauliDomain
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.outcomes import with_free_outcomes
 from qasm_cost.analysis.plan.steps import Circuit, Forget
 from qasm_cost.ir.unitary import Phase
 
@@ -22,9 +23,12 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace"]
+    domain: Literal["pauli", "subspace", "outcomes"]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
+
+
+LAST_RESORT = Method("outcomes", "any")
 
 
 @contextmanager
@@ -43,12 +47,14 @@ def subspaces_apply(plan: Plan) -> bool:
     return not any(isinstance(step, Forget) and step.qubits for step in plan.trouble_spots.values())
 
 
-def make_domain(plan: Plan, method: Method) -> Domain:
-    if method.domain == "pauli":
-        return PauliDomain(plan)
+def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
+    """The plan to analyse, which the last resort changes, and the domain to do it in."""
+    if method.domain != "subspace":
+        plan = plan if method.domain == "pauli" else Plan(with_free_outcomes(plan.program))
+        return plan, PauliDomain(plan)
     from qasm_cost.analysis.domains.subspace import SubspaceDomain
 
-    return SubspaceDomain(plan, method.initial)
+    return plan, SubspaceDomain(plan, method.initial)
 
 
 def _pauli_sums_explode(plan: Plan) -> bool:

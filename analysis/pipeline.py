@@ -1,7 +1,8 @@
 """From decoded text to a report."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from qasm_cost.analysis.loops import LoopCosts
@@ -24,6 +25,7 @@ from qasm_cost.solver.backends import require
 _FIRST_ALLOWANCE = 3_000_000
 _ALLOWANCE_PER_BLOCK = 20_000
 _GROWTH = 5
+_SHARE_BEFORE_LAST_RESORT = 0.85
 
 
 class LoopSystem(NamedTuple):
@@ -58,38 +60,50 @@ class _Run:
         self._statements = statements_of(program)
         self._searches: dict[str, MetricSearch] = {}
         self._interruption: str | None = None
+        self._allowance = 0
         self.session: Session | None = None
 
     def work(self, progress: Callable[[str], None]) -> None:
-        try:
-            self.session = Session(Plan(self._program), self._options, progress)
-            self._searches = {name: MetricSearch(self.session, name) for name in self._names}
-            self._details(self.session, self._costs(self.session))
-        except OutOfTimeError:
-            self._interruption = _out_of_time(
-                self._options, self.session.busy_with() if self.session else "the program"
-            )
-        except (effort.TooLargeError, RecursionError):
-            self._interruption = (
-                "an expression or a guard is too large to analyse; split it, or fix inputs with --input"
-            )
+        with self._interruptible():
+            session = self.session = Session(Plan(self._program), self._options, progress)
+            self._searches = {name: MetricSearch(session, name) for name in self._names}
+            self._allowance = _FIRST_ALLOWANCE + _ALLOWANCE_PER_BLOCK * len(session.plan.nodes)
+            costs = LoopCosts(session)
+            early = Deadline(effort.deadline().remaining() * _SHARE_BEFORE_LAST_RESORT)
+            with self._interruptible(), effort.limit(math.inf, early):
+                self._costs(session, costs)
+            rescued = [name for name, search in self._searches.items() if search.fall_back(self._allowance)]
+            self._loop_costs(session, costs, [name for name in self._loop_names if name in rescued])
+            self._details(session, self._allowance * _GROWTH)
 
-    def _costs(self, session: Session) -> float:
-        allowance = _FIRST_ALLOWANCE + _ALLOWANCE_PER_BLOCK * len(session.plan.nodes)
-        costs = LoopCosts(session)
+    @contextmanager
+    def _interruptible(self) -> Iterator[None]:
+        """What is unfinished when the work stops is `unknown`, for the first reason that stopped it."""
+        try:
+            yield
+        except OutOfTimeError:
+            what = self.session.busy_with() if self.session else "the program"
+            self._interruption = self._interruption or _out_of_time(self._options, what)
+        except (effort.TooLargeError, RecursionError):
+            self._interruption = "an expression or a guard is too large; split it, or fix inputs with --input"
+
+    def _costs(self, session: Session, costs: LoopCosts) -> None:
         while True:
             for search in sorted(self._searches.values(), key=lambda search: not search.is_free):
                 if not search.is_done:
-                    search.advance(allowance)
-            for name in self._loop_names:
-                session.progress(f"{name}: each loop")
-                total = self._searches[name].answer(None)
-                for statement in self._statements:
-                    statement.find_cost(session, costs, name, total, allowance)
+                    search.advance(self._allowance)
+            self._loop_costs(session, costs, self._loop_names)
             finished = all(len(statement.costs) == len(self._loop_names) for statement in self._statements)
             if finished and all(search.is_done for search in self._searches.values()):
-                return allowance * _GROWTH
-            allowance *= _GROWTH
+                return
+            self._allowance *= _GROWTH
+
+    def _loop_costs(self, session: Session, costs: LoopCosts, names: list[str]) -> None:
+        for name in names:
+            session.progress(f"{name}: each loop")
+            total = self._searches[name].answer(None)
+            for statement in self._statements:
+                statement.find_cost(session, costs, name, total, self._allowance)
 
     def _details(self, session: Session, allowance: float) -> None:
         answers = self.answers()
@@ -124,10 +138,9 @@ class _Run:
 
 
 def _systems(session: Session) -> tuple[LoopSystem, ...]:
-    found = [(session.plan.span_of(place), text, system) for (place, text), system in session.systems.items()]
-    found.sort(key=lambda item: item[0][:2])
+    found = sorted(session.systems.items(), key=lambda item: item[0][0][:2])
     return tuple(
-        LoopSystem(at.line, at.column, text, session.backend.script(system)) for at, text, system in found
+        LoopSystem(at.line, at.column, text, session.backend.script(system)) for (at, text), system in found
     )
 
 

@@ -29,6 +29,9 @@ class _FrozenDict(dict[str, _Value]):
         return type(self), (dict(self),)
 
 
+WORST_OUTCOMES = "every measurement is taken at its dearer outcome"
+
+
 @dataclass(frozen=True)
 class Cost:
     """The expected value of one metric."""
@@ -43,7 +46,7 @@ class Cost:
     zero_state: float | None = None
     """At least the expression, over all inputs, from |0...0>. None for a loop that depends on its state."""
     reason: str | None = None
-    """Why there is no finite answer, or why it covers the all-zero start only."""
+    """Why there is no finite answer, or only a weaker one: for the all-zero start, or the worst outcomes."""
     assumptions: tuple[str, ...] = ()
     _ceiling: tuple[Fraction, Fraction] | None = field(default=None, repr=False)
     """(a, b) such that a + b sqrt(2) is the worst case before it was rounded to a float."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from flint import ctx
 
 from qasm_cost.analysis.equation import UndecidedError
-from qasm_cost.analysis.method import Method, make_domain, methods_for
+from qasm_cost.analysis.method import Method, methods_for, prepare
 from qasm_cost.analysis.metrics import Inventory, metric_named
 from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.plan.build import Plan
@@ -16,6 +16,7 @@ from qasm_cost.analysis.readout.divergence import where_is
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.totals import Totals
 from qasm_cost.ir import effort
+from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System
 
@@ -41,7 +42,7 @@ class Session:
         self.names = names_of(plan.program)
         self.methods = methods_for(plan, options.initial, options.domain)
         self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
-        self.systems: dict[tuple[int, str], System] = {}
+        self.systems: dict[tuple[Span, str], System] = {}
         self._provers: dict[Method, Prover] = {}
         self._totals: dict[Method, Totals] = {}
         self._latest: Prover | None = None
@@ -53,9 +54,9 @@ class Session:
 
         return Backend(self.options.solver, self.options.solver_command)
 
-    def _decide(self, place: int, system: System) -> list[Exact]:
+    def _decide(self, plan: Plan, place: int, system: System) -> list[Exact]:
         if self.options.keep_systems:
-            self.systems[place, str(system)] = system
+            self.systems[plan.span_of(place), str(system)] = system
         model = self.backend.solve(system)
         if not isinstance(model, list):
             raise UndecidedError(place, f"{model.reason}; try another backend with --solver")
@@ -67,8 +68,8 @@ class Session:
         return self._totals[method]
 
     def busy_with(self) -> str:
-        place = self._latest.working_on if self._latest else None
-        return "the program" if place is None else where_is(self.plan, place)
+        prover = self._latest
+        return where_is(prover.plan, prover.working_on) if prover and prover.working_on else "the program"
 
     def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
         """Raises OutOfTimeError."""
@@ -77,7 +78,8 @@ class Session:
         try:
             with ctx.workprec(method.precision), effort.limit(share):
                 if method not in self._provers:
-                    self._provers[method] = Prover(self.plan, make_domain(self.plan, method), self._decide)
+                    plan, domain = prepare(self.plan, method)
+                    self._provers[method] = Prover(plan, domain, partial(self._decide, plan))
                 self._latest = self._provers[method]
                 if self.options.keep_systems:
                     self._latest.twins = None  # Each loop is to show a system of its own.

@@ -7,7 +7,7 @@ from flint import fmpq
 
 from qasm_cost.analysis.equation import Bound
 from qasm_cost.analysis.loops import LoopCosts, Site, preferring
-from qasm_cost.analysis.method import Method
+from qasm_cost.analysis.method import LAST_RESORT, Method
 from qasm_cost.analysis.readout.answer import from_zero, read_out
 from qasm_cost.analysis.readout.extremes import float_above
 from qasm_cost.analysis.results import Cost, LoopReport
@@ -50,7 +50,11 @@ class Statement:
         if name in self.costs and self._totals[name] == (total.method, total.place):
             return
         self._totals[name] = (total.method, total.place)
-        if cost := costs.of(self._reached(session), session.metric(name), total, allowance):
+        known = self.costs.get(name)
+        if total.method == LAST_RESORT and known and known.status != "unknown":
+            return
+        cost = costs.of(self._reached(session), session.metric(name), total, allowance)
+        if cost and not (known and cost.status == "unknown"):
             self.costs[name] = cost
 
     def find_share(self, session: Session, name: str, total: Answer, allowance: float) -> None:

@@ -5,11 +5,11 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.equation import Bound
-from qasm_cost.analysis.method import PRECISIONS, Method
+from qasm_cost.analysis.method import LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.metrics import Charges, charges_of
 from qasm_cost.analysis.readout import divergence
 from qasm_cost.analysis.readout.answer import finite_cost, from_zero, is_precise, read_out
-from qasm_cost.analysis.results import Cost
+from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.session import Session, Setback
 
@@ -42,6 +42,7 @@ class MetricSearch:
         self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
         self._answers: dict[Initial, Answer] = {}
         self._rounds = 0
+        self._last_resort: Cost | None = None
         self._reasons: list[str] = []
         self._cap: str | None = None
 
@@ -85,6 +86,21 @@ class MetricSearch:
                 self._methods.append(method._replace(precision=PRECISIONS[1]))
                 pending.append(self._methods[-1])
 
+    def fall_back(self, allowance: float) -> bool:
+        """Tries the last resort if nothing else has answered. Returns whether it gave a bound."""
+        if not self._answers and self._session.options.domain == "auto":
+            found = self._session.attempt(LAST_RESORT, allowance, self._worst_outcomes)
+            self._last_resort = found if isinstance(found, Cost) else None
+        return self._last_resort is not None
+
+    def _worst_outcomes(self, prover: Prover) -> Cost | None:
+        summands = self._session.totals(LAST_RESORT).at_start(self._charges)
+        if any(summand.value.has_hazards for summand in summands):
+            return None
+        return finite_cost(
+            read_out(summands, prover.plan.context_at(0)), self._session.names, self._wanted[0]
+        )
+
     def _evaluate(self, method: Method, prover: Prover) -> bool:
         """Returns whether more precision might help."""
         summands = self._session.totals(method).at_start(self._charges)
@@ -119,6 +135,10 @@ class MetricSearch:
     def answer(self, interruption: str | None) -> Answer:
         everywhere, zero = self._answers.get("any"), self._answers.get("zero")
         found = everywhere if everywhere and (everywhere.is_finite or not zero) else zero
+        if found is None and self._last_resort:
+            why = self._why_not(interruption).replace("no bound for", "no better bound for")
+            note = f"{WORST_OUTCOMES}: {why}"
+            found = Answer(replace(self._last_resort, reason=note), LAST_RESORT)
         if found is None:
             return Answer(Cost("unknown", self._wanted[0], reason=self._why_not(interruption)))
         reason = (

@@ -249,7 +249,8 @@ class Transformer(ABC):
             problem = Problem(cycle.header, Bound(algebra.scale(first.value, numbers.ONE / scale)))
         solution = self.solve(problem, scale)
         # A bound that diverges says nothing of the cost. Only a growing continuation can diverge by itself.
-        unsure = first.loose or ((self._loose or self._depth > 0) and any(map(algebra.degree, exits)))
+        growing = (self._loose or self._depth > 0) and any(map(algebra.degree, exits))
+        unsure = first.loose or solution.loose or growing
         self._loose |= solution.loose or first.loose
         cause = hazards.Hazard(cycle.header, unsure)
         poles = [hazards.from_pole(pole, cause, order) for order, pole in enumerate(solution.poles)]

@@ -16,7 +16,7 @@ from qasm_cost.analysis.certificate.replay import proved_total
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.domains.pauli import PauliDomain
 from qasm_cost.analysis.equation import Bound, RefusedError
-from qasm_cost.analysis.method import MAX_FREE_QUBITS, Method, exclusive, make_domain, subspaces_apply
+from qasm_cost.analysis.method import MAX_FREE_QUBITS, Method, exclusive, prepare, subspaces_apply
 from qasm_cost.analysis.metrics import Inventory, charges_of, requested
 from qasm_cost.analysis.options import BUILT_IN_METRICS, Options
 from qasm_cost.analysis.plan.build import Plan
@@ -80,7 +80,7 @@ def _settings(certificate: Any) -> Options:
 
 def _method(plan: Plan, data: Any) -> Method:
     method = Method(**data)
-    known = method.domain in ("pauli", "subspace") and method.initial in ("any", "zero")
+    known = method.domain in ("pauli", "subspace", "outcomes") and method.initial in ("any", "zero")
     too_free = method.initial == "any" and len(plan.free_qubits) > MAX_FREE_QUBITS
     if not known or method.precision not in _PRECISIONS:
         raise ValueError("its method is not known")
@@ -128,7 +128,7 @@ def verify(
                     deadline=deadline,
                 )
             )
-            domains: dict[Method, Domain] = {}
+            domains: dict[Method, tuple[Plan, Domain]] = {}
             for claim in certificate["claims"]:
                 try:
                     with _refusing_bad_data():
@@ -142,16 +142,16 @@ def verify(
     )
 
 
-def _check_claim(plan: Plan, options: Options, claim: Any, domains: dict[Method, Domain]) -> None:
+def _check_claim(
+    plan: Plan, options: Options, claim: Any, domains: dict[Method, tuple[Plan, Domain]]
+) -> None:
     method = _method(plan, claim["method"])
     if claim["initial"] not in ("any", "zero"):
         raise ValueError("its start states are not known")
     with ctx.workprec(method.precision):
         if method not in domains:
-            domains[method] = make_domain(plan, method)
+            domains[method] = prepare(plan, method)
         witnesses = map(codec.read_witness, claim["steps"])
         charges = charges_of(claim["metric"], options.cost_model, Inventory(plan))
-        proved = proved_total(
-            plan, domains[method], charges, claim["initial"], lambda _: next(witnesses, None)
-        )
+        proved = proved_total(*domains[method], charges, claim["initial"], lambda _: next(witnesses, None))
         _check_stated(plan, claim, proved)

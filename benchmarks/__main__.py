@@ -30,7 +30,7 @@ def main():
         help=f"any of {', '.join(SECTIONS)}; by default all but largest, which takes minutes for each family",
     )
     parser.add_argument("--family", action="append", choices=FAMILIES, help="for scaling and largest")
-    parser.add_argument("--repeat", type=int, default=3, help="runs of which the median time is shown")
+    parser.add_argument("--repeat", type=int, default=5, help="runs of which the shortest time is shown")
     parser.add_argument("--limit", type=float, default=60, help="seconds after which a run is stopped")
     parser.add_argument("--solver", default="z3")
     options = parser.parse_args()

@@ -9,7 +9,6 @@ import threading
 import time
 from functools import cached_property
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 EXAMPLES = Path(__file__).parents[1] / "qasm_examples"
@@ -24,6 +23,12 @@ class Run(NamedTuple):
     megabytes: float
     code: int
     output: str
+    unit: float = 1
+    """The seconds that the imports took at that time."""
+
+    @property
+    def ratio(self):
+        return self.seconds / self.unit
 
     def answer(self, metric=None):
         """The JSON result for a metric of the first file, by default for the first metric."""
@@ -55,13 +60,16 @@ class Bench:
         self.folder, self.repeat, self.limit, self.solver = folder, repeat, limit, solver
 
     def run(self, *command, repeat=None):
-        """The median time and the largest peak memory of several runs."""
-        runs = [run_once(command, self.limit)]
-        while len(runs) < (repeat or self.repeat) and runs[0].seconds < LONG:
+        """The shortest time and the largest peak memory of several runs.
+
+        The speed of a shared machine drifts, so the imports are timed again before each run.
+        """
+        runs, imports = [], []
+        while not runs or (len(runs) < (repeat or self.repeat) and runs[0].seconds < LONG):
+            imports.append(run_once((sys.executable, "-c", IMPORTS), 60).seconds)
             runs.append(run_once(command, self.limit))
-        return runs[0]._replace(
-            seconds=median(run.seconds for run in runs), megabytes=max(run.megabytes for run in runs)
-        )
+        seconds, megabytes = min(run.seconds for run in runs), max(run.megabytes for run in runs)
+        return runs[0]._replace(seconds=seconds, megabytes=megabytes, unit=min(imports))
 
     def analyse(self, path, *options, repeat=None):
         settings = ("--format", "json", "--solver", self.solver, "--timeout", str(self.limit))
@@ -87,7 +95,7 @@ class Bench:
         return self.run(sys.executable, "-c", IMPORTS, repeat=max(self.repeat, 5))
 
     def figures(self, run):
-        return f"{run.seconds:.2f}", f"{run.seconds / self.baseline.seconds:.2f}", f"{run.megabytes:.0f}"
+        return f"{run.seconds:.2f}", f"{run.ratio:.2f}", f"{run.megabytes:.0f}"
 
 
 FIGURES = ("seconds", "ratio to imports", "MB")

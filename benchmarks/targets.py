@@ -22,7 +22,7 @@ def report(bench):
 
 def _single_runs(bench):
     def row(name, run, ratio, megabytes=math.inf):
-        within = run.seconds <= ratio * bench.baseline.seconds and run.megabytes <= megabytes
+        within = run.ratio <= ratio and run.megabytes <= megabytes
         return name, *bench.figures(run), ratio, "" if megabytes == math.inf else megabytes, _met(within, run)
 
     for flag in ("--version", "--help"):
@@ -40,7 +40,7 @@ def _single_runs(bench):
 
 def _growth(bench):
     def row(name, larger, smaller, most):
-        ratio = larger.seconds / smaller.seconds
+        ratio = larger.ratio / smaller.ratio
         met = _met(ratio <= most, larger, smaller)
         return name, f"{larger.seconds:.2f}", f"{smaller.seconds:.2f}", f"{ratio:.2f}", most, met
 

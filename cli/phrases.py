@@ -118,7 +118,8 @@ def totals(report: Report, options: Options) -> dict[str, Cost]:
     return {name: report.metrics[name]}
 
 
-def zero_start_reasons(report: Report) -> list[str]:
+def caveats(report: Report) -> list[str]:
+    """Why a finite answer covers only the all-zero start, or is only the worst case over outcomes."""
     reasons = (cost.reason for cost in report.metrics.values() if cost.expression is not None)
     return [one_line(reason) for reason in dict.fromkeys(reasons) if reason]
 

@@ -152,7 +152,7 @@ def write_witness(witness: Witness | None) -> dict[str, Any]:
     if isinstance(witness, UnrollingWitness):
         return {"rule": "unrolling"}
     if isinstance(witness, SeriesWitness):
-        return {"rule": "series", "weights": [*map(write_number, witness.weights)], "order": witness.order}
+        return {"rule": "series", **witness._asdict(), "weights": [*map(write_number, witness.weights)]}
     if isinstance(witness, ResidualWitness):
         return {
             "rule": "residual",
@@ -175,7 +175,11 @@ def read_witness(data: Any) -> Witness | None:
     if data["rule"] == "unrolling":
         return UnrollingWitness()
     if data["rule"] == "series":
-        return SeriesWitness(tuple(map(read_number, data["weights"])), _integer(data["order"], 0, _MAX_ORDER))
+        return SeriesWitness(
+            tuple(map(read_number, data["weights"])),
+            _integer(data["order"], 0, _MAX_ORDER),
+            expect_type(data["rounded"], bool),
+        )
     if data["rule"] == "residual":
         return ResidualWitness(
             read_diagram(data["invariant"]), read_diagram(data["rounds"]), _rational(data["most_rounds"])

@@ -21,7 +21,7 @@ from qasm_cost.ir.diagnostics import Diagnostic, Span
 
 
 def _claim(session: Session, name: str, answer: Answer, prover: Prover) -> dict[str, Any]:
-    plan, cost = session.plan, answer.cost
+    plan, cost = prover.plan, answer.cost
     assert answer.method is not None and cost.expression is not None
     steps = []
 

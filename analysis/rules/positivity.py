@@ -34,7 +34,7 @@ class Obligation(NamedTuple):
     claim: dict[tuple[Monomial, int], dict[int | None, Exact]]
 
 
-def _rounded(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
+def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
     """A wider ball with short ends. It hides the last bits, so that a certificate outlives the library that
     computed them; and the search's is wider still, so that what it finds passes the check."""
     step = fmpq(1, 1 << (ctx.prec // 3 if for_search else ctx.prec * 15 // 32))
@@ -75,7 +75,7 @@ def _obligation(
         if not isinstance(value, arb):
             add(monomial, observable, unknown, value)
             continue
-        middle, error = _rounded(value, for_search=magnitudes is not None)
+        middle, error = widened(value, for_search=magnitudes is not None)
         add(monomial, observable, unknown, middle)
         negative = sum(signs[symbol] < 0 for symbol in monomial) % 2
         for size in [None] if unknown is None or magnitudes is None else magnitudes(unknown):

@@ -12,9 +12,12 @@ are all 0 the sum is G, and anywhere else it is infinite.
 
 from typing import NamedTuple
 
+from flint import arb
+
 from qasm_cost.analysis.equation import Equation, RefusedError, Solution
-from qasm_cost.analysis.expectation.algebra import weighted_sum
-from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from qasm_cost.analysis.expectation.algebra import accumulate, weighted_sum
+from qasm_cost.analysis.expectation.diagram import UNIT, ZERO, Diagram, Terms, map_terms
+from qasm_cost.analysis.rules.positivity import widened
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import Exact
@@ -23,6 +26,25 @@ from qasm_cost.ir.numbers import Exact
 class SeriesWitness(NamedTuple):
     weights: tuple[Exact, ...]
     order: int
+    rounded: bool = False
+    """Whether it is for an exact upper bound on a c that holds balls. The result is then a bound too."""
+
+
+def first_term(equation: Equation, rounded: bool) -> Diagram:
+    term = equation.canonical(equation.constant.value)
+    return map_terms(term, _rounded_up) if rounded else term
+
+
+def _rounded_up(terms: Terms) -> Terms:
+    result: Terms = {}
+    for (channel, monomial, observable), value in terms.items():
+        if isinstance(value, arb):
+            if channel or monomial:
+                raise RefusedError("only the balls of a bounded cost can be rounded up")
+            value, error = widened(value, for_search=False)
+            accumulate(result, UNIT, error)
+        accumulate(result, (channel, monomial, observable), value)
+    return result
 
 
 def times_shift(coefficients: list[Exact], shift: int, constant: Exact = numbers.ZERO) -> list[Exact]:
@@ -44,7 +66,7 @@ def check(equation: Equation, witness: SeriesWitness) -> Solution:
     if equation.choice or any(numbers.sign(weight) < 0 for weight in witness.weights):
         raise RefusedError("a weight of the series is negative")
     # L is only ever applied to powers of c, which are nonnegative, as the loops inside it require.
-    powers = [equation.canonical(equation.constant.value)]
+    powers = [first_term(equation, witness.rounded)]
     for _ in range(len(witness.weights) + witness.order):
         powers.append(equation.next_power(powers[-1]))
 
@@ -57,4 +79,4 @@ def check(equation: Equation, witness: SeriesWitness) -> Solution:
         defects.append(times_shift(defects[-1], -1))
     if of_l(defects.pop()) is not ZERO:
         raise RefusedError("the invariant does not satisfy the loop's equation")
-    return Solution(of_l(invariant), False, tuple([of_l(defect) for defect in defects]))
+    return Solution(of_l(invariant), witness.rounded, tuple([of_l(defect) for defect in defects]))

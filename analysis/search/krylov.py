@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from qasm_cost.analysis.equation import Equation
-from qasm_cost.analysis.expectation.diagram import ZERO, leaves
-from qasm_cost.analysis.rules.series import SeriesWitness, shifted
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, leaves
+from qasm_cost.analysis.rules.series import SeriesWitness, first_term, shifted
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
 from qasm_cost.ir import effort, numbers
@@ -27,11 +27,10 @@ def _bits(values: list[Exact]) -> int:
     return max((part.height_bits() for value in values for part in numbers.parts(value)), default=0)
 
 
-def _minimal_polynomial(equation: Equation, watch: CounterWatch) -> list[Exact] | None:
-    """The monic m of least degree with m(L) c = 0."""
+def _minimal_polynomial(equation: Equation, power: Diagram, watch: CounterWatch) -> list[Exact] | None:
+    """The monic m of least degree with m(L) c = 0, for this c."""
     echelon = Echelon()
     recipes: list[list[Exact]] = []
-    power = equation.canonical(equation.constant.value)
     work = 0
     while watch.accepts(power):
         dense = len(recipes) > _MAX_DENSE_DIMENSION and any(len(p.terms) > _DENSE for p in leaves(power))
@@ -56,10 +55,10 @@ def _minimal_polynomial(equation: Equation, watch: CounterWatch) -> list[Exact] 
 
 
 def find_series(
-    equation: Equation, watch: CounterWatch, decide: Callable[[System], list[Exact]]
+    equation: Equation, watch: CounterWatch, decide: Callable[[System], list[Exact]], *, rounded: bool = False
 ) -> SeriesWitness | None:
     """None if the powers do not close, or grow exponentially. Raises InexactError and RefusedError."""
-    polynomial = _minimal_polynomial(equation, watch)
+    polynomial = _minimal_polynomial(equation, first_term(equation, rounded), watch)
     if polynomial is None:
         return None
     relation = shifted(polynomial, 1)
@@ -74,4 +73,4 @@ def find_series(
     for j, value in enumerate(relation[order:-1]):
         row: dict[int, Exact] = {weights[j - 1]: numbers.ONE} if j else {}
         system.require(row | {weights[-1]: -value}, numbers.ZERO if j else -numbers.ONE)
-    return SeriesWitness(tuple(decide(system)) if weights else (), order)
+    return SeriesWitness(tuple(decide(system)) if weights else (), order, rounded)

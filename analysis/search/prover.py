@@ -16,7 +16,7 @@ from qasm_cost.analysis.equation import (
     as_an_attempt,
 )
 from qasm_cost.analysis.expectation import symbols
-from qasm_cost.analysis.expectation.diagram import ONE
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
 from qasm_cost.analysis.rules.invariant import InvariantWitness
@@ -132,6 +132,10 @@ class Prover(Transformer):
         if equation.place not in self._approximators:
             self._approximators[equation.place] = Approximator(equation)
         found = find_residual(equation, self._approximators[equation.place], allowed, decide)
+        if found is None and equation.constant.value.has_balls and trapped(equation) is ZERO:
+            # A loop that may never end has no residual, but may be exact itself and only lead to balls.
+            with suppress(InexactError):
+                return find_series(equation, CounterWatch(equation, allowed), decide, rounded=True)
         self.lacked_precision |= found is None and watch.states == 1
         return found
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from qasm_cost.analysis.results import LoopReport
+from qasm_cost.analysis.results import WORST_OUTCOMES, LoopReport
 from qasm_cost.cli import budgets, phrases
 from qasm_cost.cli.result import FileResult
 from qasm_cost.ir.diagnostics import Span
@@ -14,6 +14,7 @@ OWN_RULES = {
     "over-budget": "The expected cost is not proved to be within its budget.",
     "infinite-cost": "The expected cost is infinite.",
     "unknown-cost": "No bound on the expected cost was proved.",
+    "worst-outcomes": "The bound takes every measurement at its dearer outcome.",
     "zero-start-only": "The bound holds only if the qubits start in |0...0>.",
 }
 
@@ -46,8 +47,9 @@ def findings(result: FileResult) -> Iterator[Finding]:
             yield at(
                 "error" if cost.status == "infinite" else "warning", f"{cost.status}-cost", message, span
             )
-    for reason in phrases.zero_start_reasons(report):
-        yield at("note", "zero-start-only", reason, Span(1, 1))
+    for reason in phrases.caveats(report):
+        crude = reason.startswith(WORST_OUTCOMES)
+        yield at("note", "worst-outcomes" if crude else "zero-start-only", reason, Span(1, 1))
 
 
 def checkout_path(path: str) -> Path:

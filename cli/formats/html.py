@@ -61,7 +61,7 @@ def _article(result: FileResult, anchor: str) -> str:
         for d in report.diagnostics
     )
     fixed = [f"The input {name} is {value}." for name, value in result.options.inputs.items()]
-    assumptions = [*phrases.zero_start_reasons(report), *fixed, *phrases.assumptions(report)]
+    assumptions = [*phrases.caveats(report), *fixed, *phrases.assumptions(report)]
     if report.metrics and not assumptions:
         assumptions = ["None beyond the program's text and the prices of the metrics."]
     parts = [

@@ -20,7 +20,7 @@ def summary(result: FileResult, color: bool = False, verbose: bool = False) -> s
         return ""
     metrics = report.metrics if verbose else phrases.totals(report, result.options)
     lines = [line for group in phrases.grouped(metrics) for line in _total(group, result)]
-    lines += [(f"note: {reason}", YELLOW) for reason in phrases.zero_start_reasons(report)]
+    lines += [(f"note: {reason}", YELLOW) for reason in phrases.caveats(report)]
     loops = [line for loop in report.loops if (line := _loop(loop, result))]
     shown = loops if verbose or len(loops) <= MAX_LOOPS + 1 else loops[:MAX_LOOPS]
     lines += [(line, None) for line in shown]

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.analysis.programs import RETRY, cost_of, outcome_of, value_of
+from tests.analysis.programs import BIAS, RETRY, cost_of, outcome_of, value_of
 
 STUCK_BY_CONTROL = "bit hit = 0; while (!hit) { TICK; reset c; negctrl @ ry(0.3) q[0], c; hit = measure c; }"
 
@@ -47,6 +47,15 @@ def test_an_endless_loop_that_no_outcome_leads_to_is_free(arms):
 def test_an_unsolved_loop_that_no_outcome_leads_to_is_free():
     walk = "int x = 1; while (x > 0) { TICK; if (flip(c)) x += 1; else x -= 1; }"
     assert cost_of("reset c; bit m = measure c; if (m) {" + walk + "}").expression == "0"
+
+
+def test_an_inexact_cost_after_a_loop_that_may_spin_for_free():
+    cost = cost_of(
+        "bit b = 1; while (b) { b = measure q[0]; } ry(1.0) q[0]; b = measure q[0]; if (b) { TICK; }"
+    )
+    # Only |0> leaves the loop.
+    assert cost.initial == "any"
+    assert (cost.zero_state, cost.worst_case) == pytest.approx((BIAS, BIAS), rel=1e-9)
 
 
 def test_start_states():

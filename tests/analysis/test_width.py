@@ -47,6 +47,15 @@ def test_the_time_limit_keeps_what_finished(monkeypatch):
     assert "ran out on the loop at line 8; raise --timeout" in report.metrics["t-count"].reason
 
 
+def test_counters_alone_bound_a_circuit_that_is_too_large(monkeypatch):
+    monkeypatch.setattr(pauli, "MAX_TERMS", 500)
+    monkeypatch.setattr(vectors, "MAX_DIMENSION", 16)
+    capped = DEEP.replace("while (!m) {", "input int n; int k = 0; while (!m && k < n) { k += 1;")
+    cost = cost_of(capped, "t-count")
+    assert (cost.status, cost.expression) == ("bound", "max(n, 0)")
+    assert "dearer outcome" in cost.reason
+
+
 def test_the_caps_end_the_work(monkeypatch):
     monkeypatch.setattr(pauli, "MAX_TERMS", 500)
     monkeypatch.setattr(vectors, "MAX_DIMENSION", 16)

@@ -11,7 +11,7 @@ import pytest
 
 from tests.cli.support import COMMAND, ROOT, write
 
-PAGES = ["cli.md", "pipelines.md", "cost-models.md", "hardware.md", "json.md", "python.md"]
+PAGES = ["cli.md", "pipelines.md", "cost-models.md", "hardware.md", "json.md", "python.md", "certificates.md"]
 
 
 def run_session(session):
@@ -42,7 +42,9 @@ def test_examples(name):
     )
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    "name", ["../README.md", *sorted(page.name for page in (ROOT / "docs").glob("*.md"))]
+)
 def test_links(name):
     targets = re.findall(r"\]\(([^)#]+)", (ROOT / "docs" / name).read_text())
-    assert [target for target in targets if not (ROOT / "docs" / target).exists()] == []
+    assert [target for target in targets if not ((ROOT / "docs" / name).parent / target).exists()] == []
