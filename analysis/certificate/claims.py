@@ -1,143 +1,118 @@
-"""Reads a stated bound back into diagrams, to compare it with what was proved. No text is run as code."""
+"""Reads a stated bound back into diagrams, to compare it with what was proved."""
 
-import ast
 import math
 import operator
 import re
-from collections.abc import Callable
-from fractions import Fraction
+from functools import partial, reduce
+
+from flint import fmpq
 
 from qasm_cost.analysis.domains.words import LETTERS
 from qasm_cost.analysis.equation import Bound, RefusedError
 from qasm_cost.analysis.expectation import algebra
-from qasm_cost.analysis.expectation.algebra import multiply, select, subtract, where
 from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, bind, constant, leaf, leaves
 from qasm_cost.analysis.expectation.symbols import symbol_of
+from qasm_cost.analysis.grammar import Algebra, Reader
 from qasm_cost.analysis.readout.answer import grouped_by_variables
 from qasm_cost.ir import numbers
 from qasm_cost.ir.cfg import Program
+from qasm_cost.ir.diagnostics import UsageError
 
-_TOKEN = re.compile(r"'[^']*'|\d+(?:\.\d+)?|[^\W\d]\w*(?!\w|\()")
 _MAX_POWER = 64
 _MAX_JOINT_CASES = 1 << 12
-_COMPARISONS: dict[type, Callable[[int, int], bool]] = {
-    ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
-    ast.Eq: operator.eq, ast.NotEq: operator.ne,
-}  # fmt: skip
 
 
-def _unreadable() -> RefusedError:
-    return RefusedError("the stated expression is not one that qasm-cost writes")
+class _Sum:
+    """Keeps its terms apart: added up, those over independent inputs would multiply their cases."""
+
+    def __init__(self, *terms: Diagram) -> None:
+        self.terms = terms
+
+    @property
+    def whole(self) -> Diagram:
+        return algebra.add(*self.terms)
+
+    @property
+    def number(self) -> numbers.Exact:
+        value = self.whole
+        if value.children or value.terms.keys() - {UNIT}:
+            raise ValueError("a number is expected")
+        return numbers.middle(value.terms.get(UNIT, numbers.ZERO))
+
+    def __add__(self, other: "_Sum") -> "_Sum":
+        return _Sum(*self.terms, *other.terms)
+
+    def __neg__(self) -> "_Sum":
+        return _Sum(*[algebra.subtract(ZERO, term) for term in self.terms])
+
+    def __sub__(self, other: "_Sum") -> "_Sum":
+        return self + -other
+
+    def __mul__(self, other: "_Sum") -> "_Sum":
+        left, right = self.whole, other.whole
+        if left.observables and right.observables:
+            raise ValueError("a product of expectations is not an expectation")
+        return _Sum(algebra.multiply(left, right))
+
+    def __truediv__(self, other: "_Sum") -> "_Sum":
+        return _Sum(algebra.scale(self.whole, numbers.ONE / other.number))
+
+    def __pow__(self, other: "_Sum") -> "_Sum":
+        return reduce(
+            operator.mul,
+            [self] * [fmpq(k) for k in range(_MAX_POWER)].index(numbers.ceiling(other.number)),
+            _Sum(ONE),
+        )
 
 
-def _by_sign(value: Diagram, negative: Diagram, zero: Diagram, positive: Diagram | None) -> Diagram:
-    """None for `positive` stands for the value itself."""
+def _choose(relation: str, a: _Sum, b: _Sum, then: _Sum, otherwise: _Sum) -> _Sum:
+    outcomes = [(then if getattr(operator, relation)(sign, 0) else otherwise).whole for sign in (-1, 0, 1)]
 
     def split(part: Diagram) -> Diagram:
         polynomial = algebra.to_polynomial(part)
         if algebra.from_polynomial(polynomial) is not part:
-            raise _unreadable()
-        return select(polynomial, [0, 1], [negative, zero, positive or part])
+            raise ValueError("only integers can be compared")
+        return algebra.select(polynomial, [0, 1], outcomes)
 
-    return bind(value, split)
+    return _Sum(bind((a - b).whole, split))
 
 
-class _Reader:
-    def __init__(self, program: Program) -> None:
-        self._qubits = len(program.qubits)
-        self._inputs = {v.name: algebra.from_polynomial({(symbol_of(v),): 1}) for v in program.inputs}
-        self._atoms: dict[str, Diagram] = {}
+def _pauli(qubits: int, text: str) -> _Sum:
+    factors = {int(word[1:]): word[0] for word in text.split() if re.fullmatch(r"[XYZ][0-9]{1,9}", word)}
+    if len(factors) != len(text.split()) or any(qubit >= qubits for qubit in factors):
+        raise ValueError("this is not a Pauli product")
+    word = sum(LETTERS[letter] << 2 * qubit for qubit, letter in factors.items())
+    return _Sum(leaf({(0, (), word): numbers.ONE}))
 
-    def _rename(self, match: re.Match[str]) -> str:
-        """Python would round decimals, and normalise or reserve some names."""
-        text, name = match[0], f"_{len(self._atoms)}"
-        if text[0].isdigit():
-            self._atoms[name] = constant(numbers.rational(Fraction(text)))
-        elif text in self._inputs:
-            self._atoms[name] = self._inputs[text]
-        elif text[0] == "_":
-            raise _unreadable()
-        return name if name in self._atoms else text
 
-    def terms(self, text: str) -> list[Diagram]:
-        try:
-            pending = [(ast.parse(_TOKEN.sub(self._rename, text), mode="eval").body, numbers.ONE)]
-        except SyntaxError:
-            raise _unreadable() from None
-        found = []
-        while pending:
-            node, sign = pending.pop()
-            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
-                pending += [(node.left, sign), (node.right, sign if isinstance(node.op, ast.Add) else -sign)]
-            else:
-                found.append(algebra.scale(self._read(node), sign))
-        return found
+def _root(two: _Sum) -> _Sum:
+    if two.number != 2:
+        raise ValueError("only the root of 2 is exact")
+    return _Sum(constant(numbers.SQRT_HALF * 2))
 
-    def _number(self, node: ast.expr) -> numbers.Exact:
-        value = self._read(node)
-        if value.children or value.terms.keys() - {UNIT}:
-            raise _unreadable()
-        return numbers.middle(value.terms.get(UNIT, numbers.ZERO))
 
-    def _read(self, node: ast.expr) -> Diagram:
-        match node:
-            case ast.Name(name) if name in self._atoms:
-                return self._atoms[name]
-            case ast.UnaryOp(ast.USub(), operand):
-                return subtract(ZERO, self._read(operand))
-            case ast.UnaryOp(ast.Not(), operand):
-                return _by_sign(self._read(operand), ZERO, ONE, ZERO)
-            case ast.BinOp(left, op, right):
-                return self._arithmetic(self._read(left), op, right)
-            case ast.BoolOp(ast.And(), [*others, last]):
-                result = self._read(last)
-                for other in others:
-                    result = where(_by_sign(self._read(other), ONE, ZERO, ONE), result, ZERO)
-                return result
-            case ast.Compare(left, [op], [right]) if type(op) in _COMPARISONS:
-                outcomes = [ONE if _COMPARISONS[type(op)](sign, 0) else ZERO for sign in (-1, 0, 1)]
-                return _by_sign(subtract(self._read(left), self._read(right)), *outcomes)
-            case ast.Call(ast.Name("max"), [value, floor], []) if not self._number(floor):
-                return _by_sign(self._read(value), ZERO, ZERO, None)
-            case ast.Call(ast.Name("sqrt"), [two], []) if self._number(two) == 2:
-                return constant(numbers.SQRT_HALF * 2)
-            case ast.Call(ast.Name("pauli"), [ast.Constant(str(text))], []):
-                return self._pauli(text)
-        raise _unreadable()
-
-    def _arithmetic(self, left: Diagram, op: ast.operator, right: ast.expr) -> Diagram:
-        if isinstance(op, ast.Add | ast.Sub):
-            return (algebra.add if isinstance(op, ast.Add) else subtract)(left, self._read(right))
-        if isinstance(op, ast.Div) and self._number(right):
-            return algebra.scale(left, numbers.ONE / self._number(right))
-        if isinstance(op, ast.Mult) and not ((factor := self._read(right)).observables and left.observables):
-            return multiply(left, factor)
-        if (
-            isinstance(op, ast.Pow)
-            and not left.observables
-            and (power := self._number(right)) in range(_MAX_POWER)
-        ):
-            result = ONE
-            for _ in range(int(numbers.parts(power)[0].p)):
-                result = multiply(result, left)
-            return result
-        raise _unreadable()
-
-    def _pauli(self, text: str) -> Diagram:
-        factors = {int(word[1:]): word[0] for word in text.split() if re.fullmatch(r"[XYZ][0-9]{1,9}", word)}
-        if len(factors) != len(text.split()) or any(qubit >= self._qubits for qubit in factors):
-            raise _unreadable()
-        return leaf(
-            {(0, (), sum(LETTERS[letter] << 2 * qubit for qubit, letter in factors.items())): numbers.ONE}
-        )
+def _terms(program: Program, expression: str) -> tuple[Diagram, ...]:
+    inputs = {v.name: _Sum(algebra.from_polynomial({(symbol_of(v),): 1})) for v in program.inputs}
+    meaning = Algebra(
+        lambda value: _Sum(constant(numbers.rational(value))),
+        inputs.__getitem__,
+        {
+            "max": lambda a, b: _choose("ge", a, b, a, b),
+            "sqrt": _root,
+            "pauli": partial(_pauli, len(program.qubits)),
+        },
+        _choose,
+    )
+    try:
+        whole: _Sum = Reader(expression, meaning).read()
+        return whole.terms
+    except (UsageError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError):
+        raise RefusedError("the stated expression is not one that qasm-cost writes") from None
 
 
 def margins(program: Program, expression: str, proved: list[Bound]) -> list[Diagram]:
     """Diagrams that add up to the stated bound less the proved one. Each must be at least 0."""
-    parts = _Reader(program).terms(expression) + [subtract(ZERO, summand.value) for summand in proved]
+    parts = [*_terms(program, expression), *[algebra.subtract(ZERO, summand.value) for summand in proved]]
     groups = grouped_by_variables(parts, apart_above=math.inf)
-    return (
-        groups
-        if math.prod(len(leaves(group)) for group in groups) > _MAX_JOINT_CASES
-        else [algebra.add(*groups)]
-    )
+    many = math.prod(len(leaves(group)) for group in groups) > _MAX_JOINT_CASES
+    return groups if many else [algebra.add(*groups)]
