@@ -1,6 +1,5 @@
 """The cost of one run of each loop statement, from its entry and without what follows it."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -111,21 +110,18 @@ def _dearest(costs: list[Cost]) -> Cost:
     texts = list(dict.fromkeys(str(cost.expression) for cost in costs))
     if len(texts) == 1 and len({cost.worst_case for cost in costs}) == 1:
         return replace(weakest, status="exact" if all(cost.status == "exact" for cost in costs) else "bound")
-    worst = max(costs, key=lambda cost: (cost.worst_case is None, cost.worst_case))
-    if worst.worst_case is None:
+    ceilings = {
+        numbers.surd(*map(numbers.rational, cost._ceiling)): cost
+        for cost in costs
+        if cost._ceiling is not None
+    }
+    if any(cost._ceiling is None for cost in costs):
         expression = f"max({', '.join(texts)})" if len(texts) > 1 else texts[0]
-    else:
-        expression = (
-            str(worst.expression) if _is_number(worst) else repr(math.nextafter(worst.worst_case, math.inf))
-        )
-    return replace(
-        worst,
-        status="bound",
-        initial=weakest.initial,
-        expression=expression,
-        zero_state=worst.worst_case,
-        _ceiling=None,
-    )
+        return Cost("bound", weakest.initial, expression, assumptions=weakest.assumptions)
+    worst = ceilings[max(ceilings)]
+    if not _is_number(worst):
+        worst = finite_cost(read_out([Bound(constant(max(ceilings)), True)], {}), {}, weakest.initial)
+    return replace(worst, status="bound", initial=weakest.initial, assumptions=weakest.assumptions)
 
 
 def _is_number(cost: Cost) -> bool:

@@ -62,3 +62,14 @@ def test_the_caps_end_the_work(monkeypatch):
     report = outcome_of(DEEP + RETRY, metrics=("t-count",), timeout=None).report
     assert "more than 500 terms" in report.metrics["t-count"].reason
     assert report.loops[-1].metrics["t-count"].expression == "0"
+
+
+def test_a_loop_in_a_subroutine_is_reported_at_its_dearest_call():
+    # From |->, the first round measures 1, and 2 more follow on average: 3 rounds of n T gates.
+    body = """def look(qubit a, qubit b, int n) {
+        bit again = 1;
+        while (again) { for int i in [1:n] { t b; } h a; again = measure a; }
+    }
+    look(q[0], c, 1); look(q[1], c, 2);"""
+    cost = outcome_of(body, metrics=("t-count",)).report.loops[0].metrics["t-count"]
+    assert (cost.status, cost.expression, cost.worst_case) == ("bound", "6", 6)
