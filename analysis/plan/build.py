@@ -1,4 +1,4 @@
-"""Runs the passes: fuse, nest, slice, find ranges, translate."""
+"""Runs the passes: rescale, fuse, nest, slice, find ranges, translate."""
 
 from collections.abc import Iterable
 from itertools import count
@@ -12,6 +12,7 @@ from qasm_cost.analysis.plan.fusion import fuse
 from qasm_cost.analysis.plan.nest import Cycle, Nest
 from qasm_cost.analysis.plan.slicing import GateStep, Priced, Slice, qubit_mask, qubits_of, slice_program
 from qasm_cost.analysis.plan.steps import Footprint, Forget, Node, Stop
+from qasm_cost.analysis.plan.strides import with_unit_strides
 from qasm_cost.analysis.plan.translation import Translation, limits
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
@@ -23,7 +24,7 @@ class Plan:
     """Everything about a program that does not depend on the metric or the domain."""
 
     def __init__(self, program: cfg.Program) -> None:
-        self.program = program
+        self.program = program = with_unit_strides(program)
         self.fused = fuse(program)
         self.nest = Nest(self.fused.successors)
         self.slices = slice_program(program, self.fused, self.nest)

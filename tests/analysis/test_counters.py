@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.analysis.programs import BIAS, cost_of, value_of
+from tests.analysis.programs import BIAS, cost_of, outcome_of, value_of
 
 EXACT = [
     # Each head takes two tosses.
@@ -141,3 +141,31 @@ def test_expected_value_at_the_end(expression, expected):
     body = "int k = 0; bit ok = 0; while (!ok && k < 3) { ok = flip(c); k += 1; }"
     cost = cost_of(body, f"expect:{expression}", expect=(expression,))
     assert (cost.status, cost.expression) == ("exact", expected)
+
+
+@pytest.mark.parametrize(
+    ("start", "step", "target"), [(0, 3, 3), (0, 3, 30_000), (1, 2, 11), (31, -3, -2), (-8, 4, 0)]
+)
+def test_a_counter_that_cannot_skip_its_target_reaches_it(start, step, target):
+    def cost(coin):
+        return cost_of(f"int x = {start}; while (x != {target}) {{ TICK; if ({coin}(c)) x += {step}; }}")
+
+    steps = (target - start) // step
+    assert (cost("flip").status, cost("flip").worst_case) == ("exact", 2 * steps)
+    assert cost("bias").worst_case == pytest.approx(steps / BIAS, rel=1e-9)
+
+
+def test_a_counter_with_a_stride_keeps_its_value_for_what_reads_it():
+    # x is 1, 4, ..., 28, which sum to 145. Each lasts 2 rounds of 1 + 2x ticks.
+    body = """int x = 1;
+    while (x != 31) { TICK; int y = 0; while (y < x) { TICK; if (flip(c)) y += 1; } if (flip(c)) x += 3; }"""
+    report = outcome_of(body).report
+    assert cost_of(body).expression == "600"
+    assert report.loops[1].metrics["ticks"].evaluate({"x": 7}) == pytest.approx(14)
+    assert cost_of(body, "expect:x", expect=("x",)).expression == "31"
+
+
+@pytest.mark.parametrize(("start", "other"), [(1, "x += 3"), (0, "x += 6"), (0, "x += 4")])
+def test_a_counter_with_a_stride_can_still_skip_its_target(start, other):
+    body = f"int x = {start}; while (x != 30) {{ TICK; if (flip(c)) x += 3; else {other}; }}"
+    assert cost_of(body).status == "infinite"
