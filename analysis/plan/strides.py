@@ -1,7 +1,7 @@
-"""Counts in steps of 1 where a counter moves in larger steps and is tested for equality with a constant.
+"""Counts in steps of 1 where a counter moves in larger steps and is tested for equality.
 
-Ranges cannot tell that `x += 3` from 0 never skips 30. Where x is always r modulo g, it is replaced by
-g y + r, and y takes its place.
+Ranges cannot tell that `x += 3` from 0 never skips 30. Where every write leaves x equal to r modulo g,
+x is replaced by g y + r, and y takes its place.
 """
 
 import math
@@ -10,7 +10,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qasm_cost.ir import cfg
-from qasm_cost.ir.expr import Expr, Op, Var, apply, substitute
+from qasm_cost.ir.expr import Expr, Op, Var, apply, substitute, variables
+
+
+class _Sum(NamedTuple):
+    """An assigned value: the old one if `is_step`, plus the constant, plus each factor times its term."""
+
+    is_step: bool
+    constant: int
+    terms: list[tuple[int, Expr]]
 
 
 class _Stride(NamedTuple):
@@ -19,36 +27,39 @@ class _Stride(NamedTuple):
     unit: Var
 
 
-def _targets(test: Expr) -> Iterator[Var]:
-    """The wide integers that are compared with a constant by `==` or `!=`."""
-    if not isinstance(test, Op):
-        return
-    if test.operator in ("==", "!=") and any(isinstance(arg, int) for arg in test.args):
-        yield from (arg for arg in test.args if isinstance(arg, Var) and arg.high is None and not arg.low)
-    for arg in test.args:
-        yield from _targets(arg)
+def _compared(test: Expr) -> Iterator[Var]:
+    """The wide integers under an `==` or `!=`."""
+    if isinstance(test, Op) and test.operator in ("==", "!="):
+        yield from (variable for variable in variables(test) if variable.high is None and not variable.low)
+    elif isinstance(test, Op):
+        for arg in test.args:
+            yield from _compared(arg)
 
 
-def _increment(assign: cfg.Assign) -> int | None:
-    match assign.value:
-        case Op("+", (Var() as old, int() as step) | (int() as step, Var() as old)) if old == assign.target:
-            return step
-    return None
-
-
-def _stride(variable: Var, writes: list[cfg.Assign | cfg.Havoc | cfg.Measure]) -> _Stride | None:
-    starts, steps = [], []
-    for write in writes:
-        if not isinstance(write, cfg.Assign):
-            return None
-        if isinstance(write.value, int):
-            starts.append(write.value)
-        elif (step := _increment(write)) is not None:
-            steps.append(step)
+def _as_sum(assign: cfg.Assign) -> _Sum:
+    value = assign.value
+    is_step, constant, terms = False, 0, []
+    for part in value.args if isinstance(value, Op) and value.operator == "+" else (value,):
+        if isinstance(part, int):
+            constant += part
+        elif part == assign.target and not is_step:
+            is_step = True
+        elif isinstance(part, Op) and part.operator == "*" and isinstance(part.args[0], int):
+            terms.append((part.args[0], apply("*", 1, *part.args[1:])))
         else:
-            return None
-    step = math.gcd(*steps, *[start - starts[0] for start in starts])
-    if step < 2 or not starts or not steps:
+            terms.append((1, part))
+    return _Sum(is_step, constant, terms)
+
+
+def _stride(variable: Var, sums: list[_Sum]) -> _Stride | None:
+    starts = [value.constant for value in sums if not value.is_step]
+    if not starts or len(starts) == len(sums):
+        return None
+    step = math.gcd(
+        *[value.constant - (0 if value.is_step else starts[0]) for value in sums],
+        *[factor for value in sums for factor, _ in value.terms],
+    )
+    if step < 2:
         return None
     offset = starts[0] % step
     name = f"(({variable.name} - {offset})/{step})" if offset else f"({variable.name}/{step})"
@@ -59,10 +70,12 @@ def _rewritten(
     operation: cfg.Operation, strides: Mapping[Var, _Stride], values: Mapping[Var, Expr]
 ) -> cfg.Operation:
     if isinstance(operation, cfg.Assign) and operation.target in strides:
-        step, offset, unit = strides[operation.target]
-        if isinstance(operation.value, int):
-            return operation._replace(target=unit, value=(operation.value - offset) // step)
-        return operation._replace(target=unit, value=apply("+", unit, (_increment(operation) or 0) // step))
+        step, _, unit = strides[operation.target]
+        is_step, constant, terms = _as_sum(operation)
+        parts = [apply("*", factor // step, substitute(term, values)) for factor, term in terms]
+        # Rounding down drops the offset of a start, and a step has none.
+        value = apply("+", unit if is_step else 0, *parts, constant // step)
+        return operation._replace(target=unit, value=value)
     if isinstance(operation, cfg.Assign):
         return operation._replace(value=substitute(operation.value, values))
     if isinstance(operation, cfg.Havoc):
@@ -73,16 +86,17 @@ def _rewritten(
 
 
 def with_unit_strides(program: cfg.Program) -> cfg.Program:
+    """Blocks, loops and variables keep their numbers."""
     branches = [block.terminator for block in program.blocks if isinstance(block.terminator, cfg.Branch)]
-    compared = {variable for branch in branches for variable in _targets(branch.condition)}
-    writes: dict[Var, list[cfg.Assign | cfg.Havoc | cfg.Measure]] = {
-        variable: [] for variable in compared - set(program.inputs)
-    }
-    for block in program.blocks if writes else ():
+    compared = {variable for branch in branches for variable in _compared(branch.condition)}
+    sums: dict[Var, list[_Sum]] = {variable: [] for variable in compared - set(program.inputs)}
+    for block in program.blocks if sums else ():
         for operation in block.operations:
-            if isinstance(operation, cfg.Assign | cfg.Havoc | cfg.Measure) and operation.target in writes:
-                writes[operation.target].append(operation)
-    strides = {variable: found for variable in writes if (found := _stride(variable, writes[variable]))}
+            if isinstance(operation, cfg.Assign) and operation.target in sums:
+                sums[operation.target].append(_as_sum(operation))
+            elif isinstance(operation, cfg.Havoc):
+                sums.pop(operation.target, None)
+    strides = {variable: found for variable in sums if (found := _stride(variable, sums[variable]))}
     if not strides:
         return program
     values = {
@@ -95,7 +109,5 @@ def with_unit_strides(program: cfg.Program) -> cfg.Program:
         )
         for operations, end in program.blocks
     ]
-    variables = [
-        strides[variable].unit if variable in strides else variable for variable in program.variables
-    ]
-    return replace(program, blocks=tuple(blocks), variables=tuple(variables))
+    renamed = [strides[variable].unit if variable in strides else variable for variable in program.variables]
+    return replace(program, blocks=tuple(blocks), variables=tuple(renamed))

@@ -12,6 +12,8 @@ EXACT = [
     ("input uint n; uint k = n; while (k > 0) { if (flip(c)) k -= 1; TICK; }", "2*n"),
     ("input uint n; int k = 0; while (k != n) { if (flip(c)) k += 1; TICK; }", "2*n"),
     ("int k = 0; while (k != 5) { if (flip(c)) k += 1; TICK; }", "10"),
+    ("input uint n; int k = 0; while (k != 3 * n) { if (flip(c)) k += 3; TICK; }", "2*n"),
+    ("input uint n; int k = 2 * n + 1; while (k != 1) { if (flip(c)) k -= 2; TICK; }", "2*n"),
     # Triples i <= j <= k.
     (
         "input int n; for int i in [1:n] { for int j in [i:n] { for int k in [j:n] { TICK; } } }",
