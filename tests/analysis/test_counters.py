@@ -1,6 +1,7 @@
 """Loops over integers. Each expected value is derived in the comment above it."""
 
 import math
+import random
 
 import pytest
 
@@ -171,3 +172,26 @@ def test_a_counter_with_a_stride_keeps_its_value_for_what_reads_it():
 def test_a_counter_with_a_stride_can_still_skip_its_target(start, other):
     body = f"int x = {start}; while (x != 30) {{ TICK; if (flip(c)) x += 3; else {other}; }}"
     assert cost_of(body).status == "infinite"
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_counters_with_strides_match_a_direct_sum(seed):
+    draw = random.Random(seed)
+    stride, start = draw.randint(2, 5), draw.randint(-9, 9)
+    up, down, target, again = (stride * draw.randint(-3, 3) for _ in range(4))
+
+    def ticks(x, rounds):
+        if not rounds or x == start + target:
+            return max(x, 0)
+        return 1 + (ticks(x + up, rounds - 1) + ticks(start + again if x > 3 else x + down, rounds - 1)) / 2
+
+    body = f"""int x = {start};
+    for int i in [1:4] {{
+        if (x == {start + target}) break;
+        TICK;
+        if (flip(c)) x += {up}; else if (x > 3) x = {start + again}; else x += {down};
+    }}
+    // @cost.tick x
+    """
+    cost = cost_of(body)
+    assert (cost.status, cost.worst_case) == ("exact", ticks(start, 4))
