@@ -101,6 +101,10 @@ def _first_guess(equation: Equation) -> Diagram:
     return as_rationals(algebra.keep(alone, lambda key: not symbols.monomial_mask(key[1]) & equation.writes))
 
 
+def solves_exactly(equation: Equation, value: Diagram) -> bool:
+    return equation.canonical(residual.image_of(equation, value)) is value
+
+
 def _recognised(equation: Equation, approximation: Diagram, missing: Diagram) -> Diagram | None:
     """The exact solution, if the problem is exact and the approximation is close to short fractions."""
     if missing.has_balls:
@@ -113,7 +117,7 @@ def _recognised(equation: Equation, approximation: Diagram, missing: Diagram) ->
         }
 
     short = map_terms(approximation, shorten)
-    return short if equation.canonical(residual.image_of(equation, short)) is short else None
+    return short if solves_exactly(equation, short) else None
 
 
 def find_residual(

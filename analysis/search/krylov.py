@@ -15,6 +15,7 @@ MAX_DIMENSION = 160
 _DENSE = 300
 _MAX_DENSE_DIMENSION = 24
 """Long vectors that have not closed by then rarely do before their numbers get too long."""
+SHORT_ELIMINATION = 300_000
 _MAX_ELIMINATION = 12_000_000
 _MAX_BITS = 3000
 
@@ -23,19 +24,27 @@ class InexactError(Exception):
     """The series involves balls, or exact numbers too long to be of use."""
 
 
+class LongSeriesError(InexactError):
+    """The elimination needs more work than it was given."""
+
+
 def _bits(values: list[Exact]) -> int:
     return max((part.height_bits() for value in values for part in numbers.parts(value)), default=0)
 
 
-def _minimal_polynomial(equation: Equation, power: Diagram, watch: CounterWatch) -> list[Exact] | None:
+def _minimal_polynomial(
+    equation: Equation, power: Diagram, watch: CounterWatch, most_work: int
+) -> list[Exact] | None:
     """The monic m of least degree with m(L) c = 0, for this c."""
     echelon = Echelon()
     recipes: list[list[Exact]] = []
     work = 0
     while watch.accepts(power):
         dense = len(recipes) > _MAX_DENSE_DIMENSION and any(len(p.terms) > _DENSE for p in leaves(power))
-        if power.has_balls or dense or len(recipes) > MAX_DIMENSION or work > _MAX_ELIMINATION:
+        if power.has_balls or dense or len(recipes) > MAX_DIMENSION:
             raise InexactError
+        if work > most_work:
+            raise LongSeriesError
         found, rest = echelon.reduce(power)
         multiples = [numbers.middle(multiple) for multiple in found]
         recipe: list[Exact] = [*[numbers.ZERO] * len(recipes), numbers.ONE]
@@ -55,10 +64,15 @@ def _minimal_polynomial(equation: Equation, power: Diagram, watch: CounterWatch)
 
 
 def find_series(
-    equation: Equation, watch: CounterWatch, decide: Callable[[System], list[Exact]], *, rounded: bool = False
+    equation: Equation,
+    watch: CounterWatch,
+    decide: Callable[[System], list[Exact]],
+    *,
+    rounded: bool = False,
+    most_work: int = _MAX_ELIMINATION,
 ) -> SeriesWitness | None:
     """None if the powers do not close, or grow exponentially. Raises InexactError and RefusedError."""
-    polynomial = _minimal_polynomial(equation, first_term(equation, rounded), watch)
+    polynomial = _minimal_polynomial(equation, first_term(equation, rounded), watch, most_work)
     if polynomial is None:
         return None
     relation = shifted(polynomial, 1)

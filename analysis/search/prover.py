@@ -20,11 +20,12 @@ from qasm_cost.analysis.expectation.diagram import ONE, ZERO
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
 from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.unrolling import UnrollingWitness, counter_values
 from qasm_cost.analysis.rules.witness import Witness, check
-from qasm_cost.analysis.search.approximation import Approximator, find_residual
+from qasm_cost.analysis.search.approximation import Approximator, find_residual, solves_exactly
 from qasm_cost.analysis.search.counters import CounterWatch
-from qasm_cost.analysis.search.krylov import InexactError, find_series
+from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
 from qasm_cost.analysis.search.traps import trapped
 from qasm_cost.analysis.transformer import Transformer
@@ -124,20 +125,34 @@ class Prover(Transformer):
         allowed = min(allowed, MAX_COUNTER_STATES)
         decide = partial(self._decide, equation.place)
         watch = CounterWatch(equation, allowed)
-        with suppress(InexactError):
-            return find_series(equation, watch, decide)
+        try:
+            return find_series(equation, watch, decide, most_work=SHORT_ELIMINATION)
+        except LongSeriesError:
+            # Rounding an approximation is far quicker where the value is short, as it is for a walk.
+            with as_an_attempt():
+                guess = self._residual(equation, allowed)
+                if guess and solves_exactly(equation, guess.approximation):
+                    return guess
+            with suppress(InexactError):
+                return find_series(equation, watch := CounterWatch(equation, allowed), decide)
+        except InexactError:
+            pass
         watch.accepts(equation.returning)
         if watch.states > allowed:
             return None
-        if equation.place not in self._approximators:
-            self._approximators[equation.place] = Approximator(equation)
-        found = find_residual(equation, self._approximators[equation.place], allowed, decide)
+        found = self._residual(equation, allowed)
         if found is None and equation.constant.value.has_balls and trapped(equation) is ZERO:
             # A loop that may never end has no residual, but may be exact itself and only lead to balls.
             with suppress(InexactError):
                 return find_series(equation, CounterWatch(equation, allowed), decide, rounded=True)
         self.lacked_precision |= found is None and watch.states == 1
         return found
+
+    def _residual(self, equation: Equation, allowed: int) -> ResidualWitness | None:
+        if equation.place not in self._approximators:
+            self._approximators[equation.place] = Approximator(equation)
+        decide = partial(self._decide, equation.place)
+        return find_residual(equation, self._approximators[equation.place], allowed, decide)
 
     def _reason(self, equation: Equation, choices_before: int) -> str:
         if equation.choice:

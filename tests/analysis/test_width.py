@@ -5,6 +5,7 @@ import math
 import pytest
 
 from qasm_cost.analysis.domains import pauli, vectors
+from qasm_cost.analysis.search import prover
 from tests.analysis.programs import RETRY, cost_of, outcome_of, value_of
 
 LAYER = "ry(0.7) w; for int i in [0:22] { cx w[i], w[i + 1]; } rz(0.4) w; cx w[23], w[0];"
@@ -37,6 +38,21 @@ def test_two_halves_of_a_t_gate_are_exact():
     body = "bit ok = 0; while (!ok) { TICK; reset c; h c; rz(pi / 8) c; rz(pi / 8) c; h c; ok = measure c; }"
     # The chance is sin(pi/8)**2 = (2 - sqrt(2)) / 4.
     assert cost_of(body).expression == "4 + 2*sqrt(2)"
+
+
+@pytest.mark.parametrize(
+    ("round_", "status", "expression"),
+    [
+        # Chances of 1/2, of sin(pi/8)**2 = (2 - sqrt(2)) / 4, and of 0.
+        ("h c;", "exact", "2"),
+        ("h c; t c; h c;", "exact", "4 + 2*sqrt(2)"),
+        ("t c;", "infinite", None),
+    ],
+)
+def test_trying_to_round_a_long_series_first_loses_nothing(monkeypatch, round_, status, expression):
+    monkeypatch.setattr(prover, "SHORT_ELIMINATION", -1)
+    cost = cost_of("bit ok = 0; while (!ok) { TICK; reset c;" + round_ + "ok = measure c; }")
+    assert (cost.status, cost.expression) == (status, expression)
 
 
 def test_the_time_limit_keeps_what_finished(monkeypatch):
