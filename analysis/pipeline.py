@@ -64,6 +64,12 @@ class _Run:
         self.session: Session | None = None
 
     def work(self, progress: Callable[[str], None]) -> None:
+        try:
+            self._work(progress)
+        except MemoryError:
+            self._interruption = "the memory ran out; allow the process more, or analyse a smaller instance"
+
+    def _work(self, progress: Callable[[str], None]) -> None:
         with self._interruptible():
             session = self.session = Session(Plan(self._program), self._options, progress)
             self._searches = {name: MetricSearch(session, name) for name in self._names}

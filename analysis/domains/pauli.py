@@ -4,7 +4,7 @@ Qubits that a sum does not touch cost nothing, a Clifford gate maps one term to 
 terms. So the work follows the light cone of the measurements that steer control.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Literal
 
 from flint import arb, fmpq
@@ -13,7 +13,7 @@ from qasm_cost.analysis.domains import words
 from qasm_cost.analysis.domains.base import Observable, PullClassical, grouped
 from qasm_cost.analysis.domains.words import LETTERS, X, Y, Z
 from qasm_cost.analysis.expectation.algebra import accumulate, fix, where
-from qasm_cost.analysis.expectation.diagram import MAX_TERMS, Diagram, Terms, bind, combine, leaf
+from qasm_cost.analysis.expectation.diagram import MAX_TERMS, Diagram, Terms, bind, combine, leaf, term_weight
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.nest import Cycle
 from qasm_cost.analysis.plan.steps import Circuit, Clear, Footprint, Forget, Let, Node, Observe
@@ -23,6 +23,8 @@ from qasm_cost.ir.numbers import HALF, ONE, Exact, Real
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase
 
 _MAX_REMEMBERED = 2000
+_WIDE = 4096
+"""With more qubits, keeping a mask for each gate would take quadratic memory."""
 
 _Image = list[tuple[int, Real | None]]
 """What to xor a word with, and the factor of that term; None stands for 1."""
@@ -37,7 +39,7 @@ class _Conjugation:
         self.mask = sum(3 << 2 * qubit for qubit in qubits)
         self._images: dict[int, _Image] = {0: [(0, None)]}
 
-    def apply(self, observable: Observable) -> Observable:
+    def apply(self, observable: Observable, most_terms: int) -> Observable:
         result: Observable = {}
         images, mask = self._images, self.mask
         for word, value in observable.items():
@@ -45,12 +47,12 @@ class _Conjugation:
             if image is None:
                 image = images[word & mask] = self._image(word & mask)
             if len(image) > 2:
-                _check_size(result, len(image))
+                _check_size(result, len(image), most_terms)
             for change, factor in image:
                 term = value if factor is None else factor * value
                 target = word ^ change
                 result[target] = result[target] + term if target in result else term
-        _check_size(result, 2 * len(observable))
+        _check_size(result, 2 * len(observable), most_terms)
         return {word: value for word, value in result.items() if value}
 
     def _image(self, pattern: int) -> _Image:
@@ -63,10 +65,10 @@ class _Conjugation:
         return [(0, -ONE)] if letter == Y else [(self.mask, None)]
 
 
-def _check_size(observable: Observable, work: int) -> None:
+def _check_size(observable: Observable, work: int, most_terms: int) -> None:
     spend(work)
-    if len(observable) > MAX_TERMS:
-        raise TooLargeError(f"a Pauli sum has more than {MAX_TERMS:,} terms")
+    if len(observable) > most_terms:
+        raise TooLargeError(f"a Pauli sum has more than {most_terms:,} terms")
 
 
 def _through_phase(phase: Phase, word: int) -> _Image:
@@ -76,8 +78,9 @@ def _through_phase(phase: Phase, word: int) -> _Image:
     turns = [words.quarter_turns(word >> 2 * c.qubit & 3, LETTERS[c.axis]) for c in phase.conditions]
     if not any(turns):
         return [(0, None)]
-    if 1 << len(turns) > MAX_TERMS:
-        raise TooLargeError(f"a gate on {len(turns)} qubits has more than {MAX_TERMS:,} Pauli terms")
+    most_terms = MAX_TERMS // term_weight(1 << 2 * max(c.qubit for c in phase.conditions))
+    if 1 << len(turns) > most_terms:
+        raise TooLargeError(f"a gate on {len(turns)} qubits has more than {most_terms:,} Pauli terms")
     spend(4 << len(turns))
     subsets = [(0, 0)]
     for condition, turn in zip(phase.conditions, turns, strict=True):
@@ -101,7 +104,8 @@ class PauliDomain:
         """The first block that does the same as each one, if nothing in it depends on the metric."""
         self._pulled: dict[tuple[int | None, Diagram, Diagram], Diagram] = {}
         self._conjugations: dict[object, _Conjugation] = {}
-        self._circuits: dict[int, tuple[list[_Conjugation], dict[int, Observable]]] = {}
+        self._circuits: dict[int, list[_Conjugation]] = {}
+        self._images: dict[int, dict[int, Observable]] = {}
 
     def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
         node = self._plan.nodes[block]
@@ -130,25 +134,30 @@ class PauliDomain:
                 expectation = classical(step, expectation, True)
         return expectation
 
-    def _through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
-        if not expectation.observables:
-            return expectation
+    def _backwards(self, circuit: Circuit) -> Iterable[_Conjugation]:
+        if len(self._plan.program.qubits) > _WIDE:
+            return map(_Conjugation, reversed(circuit.steps))
         if id(circuit) not in self._circuits:
             for step in circuit.steps:
                 if step not in self._conjugations:
                     self._conjugations[step] = _Conjugation(step)
-            self._circuits[id(circuit)] = [self._conjugations[step] for step in reversed(circuit.steps)], {}
-        conjugations, images = self._circuits[id(circuit)]
+            self._circuits[id(circuit)] = [self._conjugations[step] for step in reversed(circuit.steps)]
+        return self._circuits[id(circuit)]
+
+    def _through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
+        if not expectation.observables:
+            return expectation
+        images = self._images.setdefault(id(circuit), {})
 
         def run(observable: Observable) -> Observable:
-            spend(len(conjugations) // 4)
+            spend(len(circuit.steps) // 4)
             support = 0
             for word in observable:
                 support |= word
-            for conjugation in conjugations:
+            for conjugation in self._backwards(circuit):
                 if support & conjugation.mask:
                     support |= conjugation.mask
-                    observable = conjugation.apply(observable)
+                    observable = conjugation.apply(observable, MAX_TERMS // term_weight(support))
             return observable
 
         def through(part: Diagram) -> Diagram:

@@ -81,6 +81,11 @@ _interned: "WeakValueDictionary[object, Diagram]" = WeakValueDictionary()
 _long_leaves: "WeakKeyDictionary[Diagram, int]" = WeakKeyDictionary()
 
 
+def term_weight(observables: int) -> int:
+    """How many terms one counts as against the caps: a Pauli word is as long as its last qubit's number."""
+    return 1 + observables.bit_length() // 4096
+
+
 def leaf(terms: Terms) -> Diagram:
     spend(len(terms) + 8)
     if len(terms) > MAX_TERMS:
@@ -92,8 +97,6 @@ def leaf(terms: Terms) -> Diagram:
     if long and sum(_long_leaves.values()) > MAX_TERMS_IN_ALL:
         raise TooLargeError(f"the expectations in memory have more than {MAX_TERMS_IN_ALL:,} terms")
     made = _interned[contents] = Diagram()
-    if long:
-        _long_leaves[made] = len(terms)
     made.form, made.cuts, made.children, made.terms = _AFTER_EVERY_FORM, (), (), contents.terms
     made.reads = made.observables = 0
     made.has_hazards = made.has_unknowns = False
@@ -106,6 +109,8 @@ def leaf(terms: Terms) -> Diagram:
             made.has_unknowns = True
         elif channel < 0:
             made.has_hazards = True
+    if long:
+        _long_leaves[made] = len(terms) * term_weight(made.observables)
     return made
 
 

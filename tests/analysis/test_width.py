@@ -56,7 +56,7 @@ def test_trying_to_round_a_long_series_first_loses_nothing(monkeypatch, round_, 
 
 
 def test_the_time_limit_keeps_what_finished(monkeypatch):
-    monkeypatch.setattr(pauli, "MAX_TERMS", math.inf)
+    monkeypatch.setattr(pauli, "MAX_TERMS", 10**12)
     report = outcome_of(RETRY + DEEP, metrics=("ticks", "t-count"), timeout=3, domain="pauli").report
     assert report.metrics["ticks"].expression == "2"
     assert report.metrics["t-count"].status == "unknown"
@@ -78,6 +78,26 @@ def test_the_caps_end_the_work(monkeypatch):
     report = outcome_of(DEEP + RETRY, metrics=("t-count",), timeout=None).report
     assert "more than 500 terms" in report.metrics["t-count"].reason
     assert report.loops[-1].metrics["t-count"].expression == "0"
+
+
+def test_long_words_count_as_several_terms(monkeypatch):
+    monkeypatch.setattr(pauli, "MAX_TERMS", 500)
+    outcome = outcome_of("qubit[8192] idle;" + DEEP, metrics=("t-count",), domain="pauli")
+    assert "more than 100 terms" in outcome.report.metrics["t-count"].reason
+
+
+def test_a_program_too_wide_to_keep_its_gates_masks():
+    body = "qubit[5000] w; bit b = 1; while (b) { TICK; h w[4999]; b = measure w[4999]; }"
+    assert cost_of(body).expression == "2 - pauli('X5004')"
+
+
+def test_running_out_of_memory_is_unknown(monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(pauli.PauliDomain, "pull", fail)
+    cost = cost_of(RETRY)
+    assert (cost.status, cost.reason.split(";")[0]) == ("unknown", "the memory ran out")
 
 
 def test_a_loop_in_a_subroutine_is_reported_at_its_dearest_call():
