@@ -89,7 +89,10 @@ class Totals:
 
     def _cross(self, index: int, summand: Bound) -> Bound:
         if self._transformer.domain.is_untouched(summand.value, self._footprints[index]):
-            passed = pass_through(self._chance(index), summand.value)
+            chance = self._chance(index)
+            if chance is ONE:
+                return summand
+            passed = pass_through(chance, summand.value)
             if passed is not None:
                 return Bound(passed.value, passed.loose or summand.loose)
         after = {head(self._segments[index + 1][0]): summand.value}

@@ -117,6 +117,20 @@ def long_file(length):
     return Instance(text, length + 7 * 4 / 3, "gates")
 
 
+def branches(count, ring=50):
+    """`count` fair measurements on a ring of qubits, each with a correction: four lines for each."""
+    lines = [f"qubit[{ring}] q;", f"bit[{ring}] c;", "reset q;"]
+    for k in range(count):
+        qubit, following, bit = f"q[{k % ring}]", f"q[{(k + 1) % ring}]", f"c[{k % ring}]"
+        lines += [
+            f"h {qubit};",
+            f"cx {qubit}, {following};",
+            f"{bit} = measure {qubit};",
+            f"if ({bit}) x {qubit};",
+        ]
+    return Instance(_program(*lines), count * 2.5, "gates")
+
+
 class Family(NamedTuple):
     build: Callable
     unit: str

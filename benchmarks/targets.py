@@ -36,6 +36,8 @@ def _single_runs(bench):
     yield row("counters/chain", bench.example("counters/chain"), TIGHTER["counters/chain"])
     yield row("100 loops in a row", bench.instance(families.loops(100)), *FOLDERS["reach"])
     yield row("100,000 lines", bench.instance(families.long_file(100_000)), 15, 1000)
+    yield row("100,000 lines with 7,143 loops", bench.instance(families.loops(7143)), 15, 1000)
+    yield row("100,000 lines with 25,000 branches", bench.instance(families.branches(25_000)), 15, 1000)
 
 
 def _growth(bench):

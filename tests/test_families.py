@@ -16,6 +16,7 @@ SMALL = [
     (families.grover, (3, 0.5), False),
     (families.grover, (3, math.pi / 2), True),
     (families.grover, (4, 0.05), False),
+    (families.branches, (7, 3), True),
     (families.walk, (1,), True),
     (families.walk, (4,), True),
     (families.cat, (2, 2.2), False),
@@ -32,6 +33,7 @@ LARGE = [
     (families.coins, (20,), True),
     (families.coins, (16, 0.4), False),
     (families.loops, (100,), True),
+    (families.branches, (200,), True),
     (families.rounds, (10**9,), False),
     (families.long_file, (2000,), True),
 ]

@@ -179,8 +179,9 @@ class PauliDomain:
         return bind(expectation, lambda part: through(part) if part.observables else part)
 
     def is_untouched(self, expectation: Diagram, footprint: Footprint) -> bool:
-        return not expectation.reads & footprint.variables and not any(
-            footprint.qubits >> qubit & 1 for qubit, _ in words.factors(expectation.observables)
+        return not (
+            expectation.reads & footprint.variables
+            or words.support(expectation.observables) & footprint.qubits
         )
 
     def disturbs(self, step: Forget, observable: int) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 
 from flint import fmpq
@@ -18,6 +19,12 @@ LETTERS = {"X": X, "Z": Z, "Y": Y}
 
 MAX_DENSE_QUBITS = 6
 MAX_DIAGONAL_QUBITS = 14
+
+
+@lru_cache(maxsize=512)
+def support(word: int) -> int:
+    """The mask of its qubits."""
+    return sum(1 << qubit for qubit, _ in factors(word))
 
 
 def factors(word: int) -> Iterator[tuple[int, int]]:
