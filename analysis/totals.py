@@ -67,6 +67,7 @@ class Totals:
 
     def _summands(self, charges: Charges) -> list[Bound]:
         transformer = self._transformer
+        is_untouched = transformer.domain.is_untouched
         active: list[Bound] = []
         settled: list[Bound] = []
         """Those that nothing earlier touches."""
@@ -77,22 +78,24 @@ class Totals:
                 unsure = True
             elif settled and self._chance(index) is not ONE:
                 active, settled = active + _merged(settled), []
-            crossed = [self._cross(index, summand) for summand in active]
+            own = self._footprints[index]
+            straight = not any(isinstance(piece, Cycle) for piece in segment)
+            crossed = [
+                summand if straight and is_untouched(summand.value, own) else self._cross(index, summand)
+                for summand in active
+            ]
             changed = [new for old, new in zip(active, crossed, strict=True) if new.value is not old.value]
             active = [new for old, new in zip(active, crossed, strict=True) if new.value is old.value]
             if not charges.blocks.isdisjoint(self._blocks[index]):
                 changed.append(transformer.pull(segment, {}, charges))
             for summand in _merged(changed):
-                untouched = transformer.domain.is_untouched(summand.value, self._earlier[index])
+                untouched = is_untouched(summand.value, self._earlier[index])
                 (settled if untouched else active).append(summand)
         return _merged([*active, *settled, Bound(ZERO, unsure)])
 
     def _cross(self, index: int, summand: Bound) -> Bound:
         if self._transformer.domain.is_untouched(summand.value, self._footprints[index]):
-            chance = self._chance(index)
-            if chance is ONE:
-                return summand
-            passed = pass_through(chance, summand.value)
+            passed = pass_through(self._chance(index), summand.value)
             if passed is not None:
                 return Bound(passed.value, passed.loose or summand.loose)
         after = {head(self._segments[index + 1][0]): summand.value}

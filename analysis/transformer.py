@@ -111,7 +111,8 @@ class Transformer(ABC):
             otherwise,
             lambda step, after, charged: self._step(step, after, charges if charged else None),
         )
-        return algebra.add(before, constant(charges.constants.get(block, numbers.ZERO)))
+        price = charges.constants.get(block)
+        return algebra.add(before, constant(price)) if price else before
 
     def _step(self, step: Classical, after: Diagram, charges: Charges | None) -> Diagram:
         if isinstance(step, Let):
@@ -233,6 +234,8 @@ class Transformer(ABC):
                 self._loose |= outer
             self._twin_values[key] = (value, outline.bits)
         value, bits = self._twin_values[key]
+        if bits == outline.bits:
+            return value
         return algebra.substitute(
             value, {old: {(new,): 1} for old, new in zip(bits, outline.bits, strict=True) if old != new}
         )

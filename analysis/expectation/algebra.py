@@ -180,6 +180,8 @@ def in_worst_state(diagram: Diagram) -> Diagram:
 
 def substitute(diagram: Diagram, values: dict[int, Polynomial]) -> Diagram:
     replaced = symbols.monomial_mask(tuple(values))
+    if not diagram.reads & replaced:
+        return diagram
     done: dict[Diagram, Diagram] = {}
 
     def walk(part: Diagram) -> Diagram:
@@ -220,4 +222,6 @@ def assign(diagram: Diagram, symbol: int, value: Diagram) -> Diagram:
     """The diagram with the symbol replaced by the value of an integer expression."""
     if not diagram.reads & symbols.mask(symbol):
         return diagram
+    if value is ZERO or value is ONE:
+        return fix(diagram, symbol, int(value is ONE))
     return bind(value, lambda part: substitute(diagram, {symbol: to_polynomial(part)}))

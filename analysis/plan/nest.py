@@ -43,10 +43,26 @@ class Nest:
             for target in targets:
                 self.predecessors[target].append(block)
         self.cycles: dict[int, Cycle] = {}
-        self.pieces = self.arrange(successors.keys(), 0)
+        self._places: dict[int, tuple[int, int]] = {}
+        """For each piece's head, the entry of the region that it lies in directly, and its position there."""
+        self.pieces = self._nested(successors.keys(), 0)
 
     def arrange(self, blocks: Collection[int], entry: int) -> list[Piece]:
         """The blocks and cycles of a region, in topological order. Edges back to `entry` are left out."""
+        # Mostly the region is made of whole pieces that the nest has already put in order.
+        heads = [block for block in blocks if self._places[block][0] == self._places[entry][0]]
+        pieces = [self.cycles.get(block, block) for block in sorted(heads, key=self._places.__getitem__)]
+        if entry not in self.cycles and pieces[0] == entry and set(blocks_of(pieces)) == set(blocks):
+            return pieces
+        return self._sorted(blocks, entry)
+
+    def _nested(self, blocks: Collection[int], entry: int) -> list[Piece]:
+        pieces = self._sorted(blocks, entry)
+        # A header is placed again, with its cycle, by the region around it.
+        self._places.update({head(piece): (entry, position) for position, piece in enumerate(pieces)})
+        return pieces
+
+    def _sorted(self, blocks: Collection[int], entry: int) -> list[Piece]:
         spend(40 * len(blocks))
         graph: nx.DiGraph[int] = nx.DiGraph()
         graph.add_nodes_from(sorted(blocks))
@@ -62,7 +78,7 @@ class Nest:
         (header,) = [b for b in component if any(p not in component for p in self.predecessors[b])]
         if header not in self.cycles:
             exits = tuple(sorted({t for block in component for t in self.successors[block]} - component))
-            self.cycles[header] = Cycle(header, frozenset(component), self.arrange(component, header), exits)
+            self.cycles[header] = Cycle(header, frozenset(component), self._nested(component, header), exits)
         return self.cycles[header]
 
     def segments(self) -> list[list[Piece]]:
