@@ -34,6 +34,9 @@ class Totals:
         self._transformer = transformer
         plan = transformer.plan
         self._segments = [segment for segment in plan.nest.segments() if head(segment[0]) in plan.nodes]
+        self._straight = [
+            not any(isinstance(piece, Cycle) for piece in segment) for segment in self._segments
+        ]
         self._blocks = [list(blocks_of(segment)) for segment in self._segments]
         self._footprints = [plan.footprint(blocks) for blocks in self._blocks]
         self._earlier = [Footprint()]
@@ -45,11 +48,12 @@ class Totals:
 
     def _chance(self, index: int) -> Diagram | None:
         """Of getting through a segment."""
+        if self._straight[index]:
+            return ONE
         if index not in self._chances:
             segment = self._segments[index]
             ends = {head(self._segments[index + 1][0]): ONE}
-            loops = any(isinstance(piece, Cycle) for piece in segment)
-            self._chances[index] = self._transformer.chance_of_ending(segment, ends) if loops else ONE
+            self._chances[index] = self._transformer.chance_of_ending(segment, ends)
         return self._chances[index]
 
     def at_start(self, charges: list[Charges]) -> list[Bound]:
@@ -78,8 +82,7 @@ class Totals:
                 unsure = True
             elif settled and self._chance(index) is not ONE:
                 active, settled = active + _merged(settled), []
-            own = self._footprints[index]
-            straight = not any(isinstance(piece, Cycle) for piece in segment)
+            own, straight = self._footprints[index], self._straight[index]
             crossed = [
                 summand if straight and is_untouched(summand.value, own) else self._cross(index, summand)
                 for summand in active

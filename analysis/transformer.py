@@ -234,8 +234,6 @@ class Transformer(ABC):
                 self._loose |= outer
             self._twin_values[key] = (value, outline.bits)
         value, bits = self._twin_values[key]
-        if bits == outline.bits:
-            return value
         return algebra.substitute(
             value, {old: {(new,): 1} for old, new in zip(bits, outline.bits, strict=True) if old != new}
         )

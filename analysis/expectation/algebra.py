@@ -213,8 +213,6 @@ def substitute(diagram: Diagram, values: dict[int, Polynomial]) -> Diagram:
 
 def fix(diagram: Diagram, symbol: int, value: int) -> Diagram:
     diagram = child_at(diagram, poly.form_of(symbol), value)
-    if not diagram.reads & symbols.mask(symbol):
-        return diagram
     return substitute(diagram, {symbol: poly.constant(value)})
 
 
@@ -222,6 +220,6 @@ def assign(diagram: Diagram, symbol: int, value: Diagram) -> Diagram:
     """The diagram with the symbol replaced by the value of an integer expression."""
     if not diagram.reads & symbols.mask(symbol):
         return diagram
-    if value is ZERO or value is ONE:
-        return fix(diagram, symbol, int(value is ONE))
+    if not value.reads:
+        return fix(diagram, symbol, to_polynomial(value).get((), 0))
     return bind(value, lambda part: substitute(diagram, {symbol: to_polynomial(part)}))

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import to_polynomial
-from qasm_cost.analysis.expectation.cells import cases
+from qasm_cost.analysis.expectation.cells import cases, narrowed
 from qasm_cost.analysis.expectation.context import Context, about, form_range, value_range
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, leaves, parts_of
 from qasm_cost.analysis.plan.dataflow import settle
@@ -90,8 +90,7 @@ def assume(known: Known, test: Diagram, outcome: bool) -> Known | None:
     if test.cuts == (1,) and {*test.children} == {ZERO, ONE} and bit is not None and symbols.is_bit(bit):
         # The commonest test by far.
         value = int((test.children[1] is ONE) == outcome)
-        low, high = known.get(test.form, (0, 1))
-        return {**known, test.form: (value, value)} if low <= value <= high else None
+        return narrowed(known, test.form, (value, value))
     fitting = [case for case, part in _few_cases(test, known) if (part is not ZERO) == outcome]
     return join(fitting) if fitting else None
 

@@ -125,6 +125,7 @@ class Prover(Transformer):
         allowed = min(allowed, MAX_COUNTER_STATES)
         decide = partial(self._decide, equation.place)
         watch = CounterWatch(equation, allowed)
+        guess = None
         try:
             return find_series(equation, watch, decide, most_work=SHORT_ELIMINATION)
         except LongSeriesError:
@@ -133,14 +134,15 @@ class Prover(Transformer):
                 guess = self._residual(equation, allowed)
                 if guess and solves_exactly(equation, guess.approximation):
                     return guess
+            watch = CounterWatch(equation, allowed)
             with suppress(InexactError):
-                return find_series(equation, watch := CounterWatch(equation, allowed), decide)
+                return find_series(equation, watch, decide)
         except InexactError:
             pass
         watch.accepts(equation.returning)
         if watch.states > allowed:
             return None
-        found = self._residual(equation, allowed)
+        found = guess or self._residual(equation, allowed)
         if found is None and equation.constant.value.has_balls and trapped(equation) is ZERO:
             # A loop that may never end has no residual, but may be exact itself and only lead to balls.
             with suppress(InexactError):
