@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
 
 from qasm_cost.analysis import pipeline
-from qasm_cost.analysis.cost_model import load_cost_model, parse_cost_model
-from qasm_cost.analysis.options import Options, Prices
-from qasm_cost.analysis.quantities import exact_number, suggestion
+from qasm_cost.analysis.machine.cost_model import load_cost_model, parse_cost_model
+from qasm_cost.analysis.machine.prices import Prices
+from qasm_cost.analysis.machine.quantities import exact_number, suggestion
+from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.results import Report
 from qasm_cost.frontend.source import decode, from_text, read
 from qasm_cost.ir.diagnostics import UsageError

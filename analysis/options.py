@@ -6,31 +6,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Literal
 
-BUILT_IN_METRICS = (
-    "ticks",
-    "iterations",
-    "gates",
-    "two-qubit",
-    "t-count",
-    "toffoli",
-    "rotations",
-    "measurements",
-    "resets",
-)
-
-
-@dataclass(frozen=True)
-class Prices:
-    """One metric of a cost model. No price is negative."""
-
-    gates: Mapping[str, Fraction]
-    other_gates: Fraction | None = None
-    measure: Fraction = Fraction(0)
-    reset: Fraction = Fraction(0)
-    branch: Fraction = Fraction(0)
-    delay_per_ns: Fraction | None = None
-    """The price of one nanosecond of delay, or None if delays are free."""
-    dt_ns: Fraction | None = None
+from qasm_cost.analysis.machine.prices import BUILT_IN_METRICS, Prices
+from qasm_cost.ir.diagnostics import UsageError
 
 
 @dataclass(frozen=True)
@@ -56,3 +33,14 @@ class Options:
     keep_systems: bool = False
     domain: Literal["auto", "pauli", "subspace"] = "auto"
     """Forces one domain, so that tests can compare the two."""
+
+
+def requested(options: Options, has_ticks: bool) -> list[str]:
+    """The names of the metrics to report, in order. Raises UsageError for one that does not exist."""
+    default = [*(["ticks"] if has_ticks else BUILT_IN_METRICS[1:]), *options.cost_model]
+    names = [*(options.metrics or default), *options.extra_metrics, *[f"expect:{e}" for e in options.expect]]
+    known = [*BUILT_IN_METRICS, *options.cost_model, *[f"expect:{e}" for e in options.expect]]
+    for name in names:
+        if name not in known and not (name.startswith("gate:") and name != "gate:"):
+            raise UsageError(f"there is no metric `{name}`; choose from {', '.join(known)} or gate:NAME")
+    return list(dict.fromkeys(names))

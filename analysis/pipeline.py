@@ -5,15 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from qasm_cost.analysis.loops import LoopCosts
-from qasm_cost.analysis.method import exclusive
-from qasm_cost.analysis.metrics import requested
-from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.domains.methods import exclusive
+from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.questions.each_loop import statements_of
+from qasm_cost.analysis.questions.loop_cost import LoopCosts
+from qasm_cost.analysis.questions.total import Answer, MetricSearch
 from qasm_cost.analysis.results import Cost, Report
-from qasm_cost.analysis.session import Session
-from qasm_cost.analysis.statements import statements_of
-from qasm_cost.analysis.strategy import Answer, MetricSearch
+from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.load import load
 from qasm_cost.frontend.source import Source
 from qasm_cost.ir import effort

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, TypeVar
 from qasm_cost.ir.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
-    from qasm_cost.analysis.states import State
+    from qasm_cost.analysis.readout.states import State
 
 Status: TypeAlias = Literal["exact", "bound", "infinite", "unknown"]
 _Value = TypeVar("_Value")
@@ -69,13 +69,13 @@ class Cost:
         qubit 0 is the rightmost letter and the lowest bit of an index. Qubits beyond it are |0>.
         Raises UsageError if there is no expression, or it does not cover the state.
         """
-        from qasm_cost.analysis.evaluation import evaluate
+        from qasm_cost.analysis.readout.evaluation import evaluate
 
         return evaluate(self, inputs or {}, state)
 
     def to_sympy(self) -> Any:
         """The expression in SymPy, where `pauli('X0 Z1')` is the symbol `<X0 Z1>`."""
-        from qasm_cost.analysis.evaluation import to_sympy
+        from qasm_cost.analysis.readout.evaluation import to_sympy
 
         return to_sympy(self)
 

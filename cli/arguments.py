@@ -123,7 +123,7 @@ def _find_conflict(arguments: argparse.Namespace) -> str | None:
 
 
 def _number(text: str) -> "Fraction":
-    from qasm_cost.analysis.quantities import exact_number
+    from qasm_cost.analysis.machine.quantities import exact_number
 
     try:
         return exact_number(text)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from qasm_cost.analysis.quantities import describe, exact_number, read_toml, suggestion
+from qasm_cost.analysis.machine.quantities import describe, exact_number, read_toml, suggestion
 from qasm_cost.ir.diagnostics import UsageError
 
 

@@ -8,8 +8,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from qasm_cost.analysis.cost_model import load_cost_model
-from qasm_cost.analysis.options import Options, Prices
+from qasm_cost.analysis.machine.cost_model import load_cost_model
+from qasm_cost.analysis.machine.prices import Prices
+from qasm_cost.analysis.options import Options
 from qasm_cost.cli.config import Config, nearest_config
 from qasm_cost.frontend.limits import MAX_BYTES
 from qasm_cost.ir.diagnostics import UsageError

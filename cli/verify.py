@@ -12,7 +12,7 @@ from qasm_cost.ir.diagnostics import ProgramError
 from qasm_cost.ir.version import __version__
 
 if TYPE_CHECKING:
-    from qasm_cost.analysis.verification import Verified
+    from qasm_cost.analysis.certificate.verification import Verified
 
 PROVED, REFUSED, BAD_USAGE, BUG, INTERRUPTED = 0, 1, 2, 4, 130
 
@@ -64,7 +64,7 @@ def _fail(code: int, message: str) -> int:
 
 
 def _check(arguments: argparse.Namespace, certificate: Any) -> int:
-    from qasm_cost.analysis.verification import RefusedError, verify
+    from qasm_cost.analysis.certificate.verification import RefusedError, verify
     from qasm_cost.frontend.render import render
     from qasm_cost.frontend.source import read
 

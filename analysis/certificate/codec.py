@@ -10,7 +10,7 @@ from flint import fmpq
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import accumulate, select
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaf
-from qasm_cost.analysis.options import Prices
+from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.rules.invariant import InvariantWitness
 from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.series import SeriesWitness

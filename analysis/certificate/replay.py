@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 from qasm_cost.analysis.domains.base import Domain
-from qasm_cost.analysis.equation import Bound, Equation, RefusedError, Solution, UnprovedError
 from qasm_cost.analysis.expectation.hazards import without_hazards
-from qasm_cost.analysis.metrics import Charges
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.readout.answer import from_zero
 from qasm_cost.analysis.readout.divergence import find_hazard, where_is
 from qasm_cost.analysis.rules.witness import Witness, check
-from qasm_cost.analysis.totals import Totals
-from qasm_cost.analysis.transformer import Transformer
+from qasm_cost.analysis.transformer.backward import Transformer
+from qasm_cost.analysis.transformer.equation import Bound, Equation, RefusedError, Solution, UnprovedError
+from qasm_cost.analysis.transformer.segments import Totals
 from qasm_cost.ir.numbers import Exact
 
 Supply = Callable[[Equation], Witness | None]

@@ -8,14 +8,14 @@ from typing import Any
 from qasm_cost.analysis.certificate import codec
 from qasm_cost.analysis.certificate.claims import margins
 from qasm_cost.analysis.certificate.replay import proved_total
-from qasm_cost.analysis.domains.pauli import PauliDomain
-from qasm_cost.analysis.equation import Equation, RefusedError, UnprovedError
+from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.expectation.symbols import mask, symbol_of
+from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.rules.witness import Witness
 from qasm_cost.analysis.search.prover import Prover
+from qasm_cost.analysis.search.session import Session
 from qasm_cost.analysis.search.witnesses import certificates
-from qasm_cost.analysis.session import Session
-from qasm_cost.analysis.strategy import Answer
+from qasm_cost.analysis.transformer.equation import Equation, RefusedError, UnprovedError
 from qasm_cost.ir.deadline import OutOfTimeError
 from qasm_cost.ir.diagnostics import Diagnostic, Span
 

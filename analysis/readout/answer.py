@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from qasm_cost.analysis.domains import words
-from qasm_cost.analysis.equation import Bound
+from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import Context, clip, symbol_range
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaves, map_terms
@@ -13,6 +12,7 @@ from qasm_cost.analysis.readout import extremes
 from qasm_cost.analysis.readout.pieces import Piece, pieces_of
 from qasm_cost.analysis.readout.printing import Printer, add_up
 from qasm_cost.analysis.results import Cost
+from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.cfg import Program

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from qasm_cost.analysis.domains import words
+from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.cells import cell_of, nonzero_cases
 from qasm_cost.analysis.expectation.context import Context, facts

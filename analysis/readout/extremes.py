@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 
-from qasm_cost.analysis.domains import words
+from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.expectation.cells import cell_of
 from qasm_cost.analysis.expectation.context import value_range
 from qasm_cost.analysis.readout.pieces import Piece

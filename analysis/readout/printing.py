@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from flint import fmpq, fmpz, fmpz_mpoly_ctx
 
-from qasm_cost.analysis.domains.words import spelled
+from qasm_cost.analysis.domains.pauli.words import spelled
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.context import Context, facts
 from qasm_cost.analysis.readout.pieces import Piece

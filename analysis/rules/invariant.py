@@ -12,11 +12,11 @@ At a choice, T must not depend on what is chosen and must be at least what follo
 
 from typing import NamedTuple
 
-from qasm_cost.analysis.equation import Equation, RefusedError, Solution
 from qasm_cost.analysis.expectation.algebra import add, subtract, where
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.expectation.hazards import doubt, only_hazards, without_hazards
 from qasm_cost.analysis.rules import positivity
+from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution
 from qasm_cost.solver.handelman import Certificate
 
 _ROUNDS_UNROLLED = 8

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq
 
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
-from qasm_cost.analysis.equation import RefusedError
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.cells import by_sign, cell_of, nonzero_cases
 from qasm_cost.analysis.expectation.context import Context, facts
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms
+from qasm_cost.analysis.transformer.equation import RefusedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.effort import spend

@@ -15,10 +15,10 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from qasm_cost.analysis.domains.base import grouped
-from qasm_cost.analysis.equation import Bound, Equation, RefusedError, Solution
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.context import clip
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, leaf, leaves
+from qasm_cost.analysis.transformer.equation import Bound, Equation, RefusedError, Solution
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.polynomial import Monomial

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 from flint import arb
 
-from qasm_cost.analysis.equation import Equation, RefusedError, Solution
 from qasm_cost.analysis.expectation.algebra import accumulate, weighted_sum
 from qasm_cost.analysis.expectation.diagram import UNIT, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.rules.positivity import widened
+from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import Exact

@@ -8,12 +8,12 @@ never gets out.
 
 from flint import arb
 
-from qasm_cost.analysis.equation import Equation, RefusedError, Solution
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import form_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.hazards import doubt
 from qasm_cost.analysis.plan.steps import Forget, Let
+from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 

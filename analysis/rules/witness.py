@@ -2,8 +2,8 @@
 
 from typing import TypeAlias
 
-from qasm_cost.analysis.equation import Equation, Solution
 from qasm_cost.analysis.rules import invariant, residual, series, unrolling
+from qasm_cost.analysis.transformer.equation import Equation, Solution
 
 Witness: TypeAlias = (
     series.SeriesWitness | residual.ResidualWitness | invariant.InvariantWitness | unrolling.UnrollingWitness

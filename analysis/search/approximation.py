@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from flint import arb, ctx, fmpq
 
-from qasm_cost.analysis.equation import Equation, RefusedError
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, leaves, map_terms
 from qasm_cost.analysis.rules import residual
 from qasm_cost.analysis.rules.residual import ResidualWitness, largest_norm
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
+from qasm_cost.analysis.transformer.equation import Equation, RefusedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System

@@ -2,11 +2,11 @@
 
 import math
 
-from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import degree
 from qasm_cost.analysis.expectation.context import form_range, symbol_range
 from qasm_cost.analysis.expectation.diagram import Diagram, parts_of
+from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.polynomial import Form
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, leaves
 from qasm_cost.analysis.rules.series import SeriesWitness, first_term, shifted
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
+from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import effort, numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System

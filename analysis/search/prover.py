@@ -6,15 +6,6 @@ from functools import partial
 from typing import NamedTuple
 
 from qasm_cost.analysis.domains.base import Domain
-from qasm_cost.analysis.equation import (
-    MAX_COUNTER_STATES,
-    Equation,
-    Problem,
-    RefusedError,
-    Solution,
-    UnprovedError,
-    as_an_attempt,
-)
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO
 from qasm_cost.analysis.plan.build import Plan
@@ -28,7 +19,16 @@ from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
 from qasm_cost.analysis.search.traps import trapped
-from qasm_cost.analysis.transformer import Transformer
+from qasm_cost.analysis.transformer.backward import Transformer
+from qasm_cost.analysis.transformer.equation import (
+    MAX_COUNTER_STATES,
+    Equation,
+    Problem,
+    RefusedError,
+    Solution,
+    UnprovedError,
+    as_an_attempt,
+)
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System

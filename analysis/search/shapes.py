@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from flint import arb, fmpq_mat
 
-from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.cells import cell_of, narrowed
 from qasm_cost.analysis.expectation.context import Context, about
@@ -22,6 +21,7 @@ from qasm_cost.analysis.expectation.diagram import (
 )
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.plan.steps import Forget
+from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.polynomial import Form, Monomial

@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 
 from flint import fmpq
 
-from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import Context, about, facts
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.rules import invariant, positivity
 from qasm_cost.analysis.search.shapes import Filler, Shape
 from qasm_cost.analysis.search.witnesses import positive_observables
+from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Monomial, symbols_of

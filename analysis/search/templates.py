@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from qasm_cost.analysis.equation import Equation, Solution, as_an_attempt
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.hazards import without_hazards
@@ -12,6 +11,7 @@ from qasm_cost.analysis.rules.invariant import InvariantWitness
 from qasm_cost.analysis.search.shapes import Shape, TooWideError, choice_shape, loop_shape
 from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels
 from qasm_cost.analysis.search.witnesses import certificates
+from qasm_cost.analysis.transformer.equation import Equation, Solution, as_an_attempt
 from qasm_cost.ir import effort, numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.handelman import Vector

@@ -5,7 +5,6 @@ which the loop surely goes round for ever.
 """
 
 from qasm_cost.analysis.domains.base import crude_ceiling
-from qasm_cost.analysis.equation import Equation
 from qasm_cost.analysis.expectation.algebra import where
 from qasm_cost.analysis.expectation.diagram import (
     ONE,
@@ -18,6 +17,7 @@ from qasm_cost.analysis.expectation.diagram import (
     map_terms,
     parts_of,
 )
+from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import numbers
 
 _MAX_ROUNDS = 12

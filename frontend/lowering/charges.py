@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from openqasm3 import ast
 
-from qasm_cost.frontend.lowering import operators, reals
-from qasm_cost.frontend.lowering.casts import convert, to_integer, to_real
-from qasm_cost.frontend.lowering.context import Context
-from qasm_cost.frontend.lowering.expressions import evaluate, has_call, warn_of_truncation
-from qasm_cost.frontend.lowering.integers import product, total
-from qasm_cost.frontend.lowering.measurements import operand
-from qasm_cost.frontend.lowering.values import (
+from qasm_cost.frontend.lowering.classical import operators
+from qasm_cost.frontend.lowering.classical.casts import convert, to_integer, to_real
+from qasm_cost.frontend.lowering.classical.expressions import evaluate, has_call, warn_of_truncation
+from qasm_cost.frontend.lowering.quantum.measurements import operand
+from qasm_cost.frontend.lowering.state import reals
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.integers import product, total
+from qasm_cost.frontend.lowering.state.values import (
     DURATION,
     FLOAT,
     Bits,

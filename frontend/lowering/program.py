@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 
 from openqasm3 import ast
 
-from qasm_cost.frontend.lowering import charges, gate_calls, gate_names, subroutines
-from qasm_cost.frontend.lowering.context import AbandonedError, Context
-from qasm_cost.frontend.lowering.inputs import BadOptionError, option_expression
+from qasm_cost.frontend.lowering import charges
+from qasm_cost.frontend.lowering.classical.inputs import BadOptionError, option_expression
+from qasm_cost.frontend.lowering.control import subroutines
+from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names
+from qasm_cost.frontend.lowering.state.context import AbandonedError, Context
+from qasm_cost.frontend.lowering.state.values import Subroutine, cells_of
 from qasm_cost.frontend.lowering.statements import STEPS
-from qasm_cost.frontend.lowering.values import Subroutine, cells_of
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax.tree import Module
 from qasm_cost.ir.cfg import Assign, Assumption, Program, Tick

@@ -5,20 +5,13 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qasm_cost.frontend.lowering import (
-    branches,
-    charges,
-    declarations,
-    gate_calls,
-    gate_names,
-    loops,
-    measurements,
-    shortcut,
-    subroutines,
-)
-from qasm_cost.frontend.lowering.context import AbandonedError, Context, Exits, Steps, UnsupportedError
-from qasm_cost.frontend.lowering.expressions import evaluate
-from qasm_cost.frontend.lowering.values import Broken, Symbol
+from qasm_cost.frontend.lowering import charges
+from qasm_cost.frontend.lowering.classical import declarations
+from qasm_cost.frontend.lowering.classical.expressions import evaluate
+from qasm_cost.frontend.lowering.control import branches, loops, subroutines
+from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names, measurements, shortcut
+from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Exits, Steps, UnsupportedError
+from qasm_cost.frontend.lowering.state.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode, UnitaryNode
 from qasm_cost.ir.cfg import Measure

@@ -2,8 +2,8 @@ from fractions import Fraction
 
 import pytest
 
-from qasm_cost.analysis.cost_model import load_cost_model
-from qasm_cost.analysis.options import Prices
+from qasm_cost.analysis.machine.cost_model import load_cost_model
+from qasm_cost.analysis.machine.prices import Prices
 from tests.cli.support import HEADER, installed, write
 
 MODEL = '[metrics.time_us]\ncz = 0.1\n"*" = "1/3"\nmeasure = 2\nbranch = 0.6\ndelay = "us"\ndt_ns = 4\n'

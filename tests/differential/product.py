@@ -22,7 +22,7 @@ def analyse(text, metrics, fixed=None, **options):
 
 def refusal(text, certificate):
     """Why the certificate is refused once it has been through JSON, or None if it verifies."""
-    from qasm_cost.analysis.verification import RefusedError, verify
+    from qasm_cost.analysis.certificate.verification import RefusedError, verify
 
     try:
         verify(from_text(text, "program.qasm"), json.loads(json.dumps(certificate)))

@@ -1,0 +1,83 @@
+"""The ways in which a program can be analysed, and the process-wide state that they need."""
+
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Literal, NamedTuple
+
+from qasm_cost.analysis.domains.base import Domain
+from qasm_cost.analysis.domains.pauli.domain import PauliDomain
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.outcomes import with_free_outcomes
+from qasm_cost.analysis.plan.steps import Circuit, Forget
+from qasm_cost.ir.unitary import Phase
+
+PRECISIONS = (192, 768)
+"""Bits. The second is used only where the first leaves balls too wide."""
+MAX_FREE_QUBITS = 3
+"""With more qubits whose start state matters, the subspace domain covers the all-zero start only."""
+
+_RECURSION_LIMIT = 12_000
+_lock = threading.RLock()
+
+
+class Method(NamedTuple):
+    domain: Literal["pauli", "subspace", "outcomes"]
+    initial: Literal["any", "zero"]
+    precision: int = PRECISIONS[0]
+
+
+LAST_RESORT = Method("outcomes", "any")
+
+
+@contextmanager
+def exclusive() -> Iterator[None]:
+    """flint's precision, the meter of work and the recursion limit belong to the whole process."""
+    with _lock:
+        saved = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(saved, _RECURSION_LIMIT))
+        try:
+            yield
+        finally:
+            sys.setrecursionlimit(saved)
+
+
+def subspaces_apply(plan: Plan) -> bool:
+    return not any(isinstance(step, Forget) and step.qubits for step in plan.trouble_spots.values())
+
+
+def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
+    """The plan to analyse, which the last resort changes, and the domain to do it in."""
+    if method.domain != "subspace":
+        plan = plan if method.domain == "pauli" else Plan(with_free_outcomes(plan.program))
+        return plan, PauliDomain(plan)
+    from qasm_cost.analysis.domains.subspace.domain import SubspaceDomain
+
+    return plan, SubspaceDomain(plan, method.initial)
+
+
+def _pauli_sums_explode(plan: Plan) -> bool:
+    """Each gate with k > 2 qubits can multiply the terms by 2**(k - 1), up to 4 for each qubit."""
+    circuits = [step for node in plan.nodes.values() for step in node.steps if isinstance(step, Circuit)]
+    wide = [
+        step.conditions
+        for c in circuits
+        for step in c.steps
+        if isinstance(step, Phase) and len(step.conditions) > 2
+    ]
+    qubits = {condition.qubit for conditions in wide for condition in conditions}
+    return min(2 * len(qubits), sum(len(conditions) - 1 for conditions in wide)) >= 10
+
+
+def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
+    """The likeliest first."""
+    pauli = [Method("pauli", "any")] if domain != "subspace" else []
+    if domain == "pauli" or not subspaces_apply(plan):
+        return pauli
+    free = len(plan.free_qubits)
+    subspaces = (
+        [Method("subspace", "any")] if not free or (free <= MAX_FREE_QUBITS and initial != "zero") else []
+    )
+    subspaces += [Method("subspace", "zero")] if free and initial != "any" else []
+    return subspaces + pauli if _pauli_sums_explode(plan) else pauli + subspaces

@@ -1,0 +1,1 @@
+"""Observables as sparse sums of Pauli words."""

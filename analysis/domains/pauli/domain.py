@@ -1,0 +1,233 @@
+"""Observables as sparse sums of Pauli words, valid for every state.
+
+Qubits that a sum does not touch cost nothing, a Clifford gate maps one term to one, and a reset removes
+terms. So the work follows the light cone of the measurements that steer control.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Literal
+
+from flint import arb, fmpq
+
+from qasm_cost.analysis.domains.base import Observable, PullClassical, grouped
+from qasm_cost.analysis.domains.pauli import words
+from qasm_cost.analysis.domains.pauli.words import LETTERS, X, Y, Z
+from qasm_cost.analysis.expectation.algebra import accumulate, fix, where
+from qasm_cost.analysis.expectation.diagram import MAX_TERMS, Diagram, Terms, bind, combine, leaf, term_weight
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.nest import Cycle
+from qasm_cost.analysis.plan.steps import Circuit, Clear, Footprint, Forget, Let, Node, Observe
+from qasm_cost.ir import numbers
+from qasm_cost.ir.effort import TooLargeError, spend
+from qasm_cost.ir.numbers import HALF, ONE, Exact, Real
+from qasm_cost.ir.unitary import Angle, Hadamard, Phase
+
+_MAX_REMEMBERED = 2000
+_WIDE = 4096
+"""With more qubits, keeping a mask for each gate would take quadratic memory."""
+
+_Image = list[tuple[int, Real | None]]
+"""What to xor a word with, and the factor of that term; None stands for 1."""
+
+
+class _Conjugation:
+    """U^H P U for one step. It depends only on the letters of P on the step's qubits."""
+
+    def __init__(self, step: Phase | Hadamard | Clear) -> None:
+        self._step = step
+        qubits = [c.qubit for c in step.conditions] if isinstance(step, Phase) else [step.qubit]
+        self.mask = sum(3 << 2 * qubit for qubit in qubits)
+        self._images: dict[int, _Image] = {0: [(0, None)]}
+
+    def apply(self, observable: Observable, most_terms: int) -> Observable:
+        result: Observable = {}
+        images, mask = self._images, self.mask
+        for word, value in observable.items():
+            image = images.get(word & mask)
+            if image is None:
+                image = images[word & mask] = self._image(word & mask)
+            if len(image) > 2:
+                _check_size(result, len(image), most_terms)
+            for change, factor in image:
+                term = value if factor is None else factor * value
+                target = word ^ change
+                result[target] = result[target] + term if target in result else term
+        _check_size(result, 2 * len(observable), most_terms)
+        return {word: value for word, value in result.items() if value}
+
+    def _image(self, pattern: int) -> _Image:
+        step = self._step
+        if isinstance(step, Phase):
+            return _through_phase(step, pattern)
+        letter = pattern >> 2 * step.qubit
+        if isinstance(step, Clear):
+            return [(pattern, None)] if letter == Z else []
+        return [(0, -ONE)] if letter == Y else [(self.mask, None)]
+
+
+def _check_size(observable: Observable, work: int, most_terms: int) -> None:
+    spend(work)
+    if len(observable) > most_terms:
+        raise TooLargeError(f"a Pauli sum has more than {most_terms:,} terms")
+
+
+def _through_phase(phase: Phase, word: int) -> _Image:
+    """With U = 1 + (w - 1) R for the projector R: unless P commutes with R, R P R = 0, and so
+    U^H P U = P + (w - 1) P R + its adjoint."""
+    assert isinstance(phase.angle, Angle)
+    turns = [words.quarter_turns(word >> 2 * c.qubit & 3, LETTERS[c.axis]) for c in phase.conditions]
+    if not any(turns):
+        return [(0, None)]
+    most_terms = MAX_TERMS // term_weight(1 << 2 * max(c.qubit for c in phase.conditions))
+    if 1 << len(turns) > most_terms:
+        raise TooLargeError(f"a gate on {len(turns)} qubits has more than {most_terms:,} Pauli terms")
+    spend(4 << len(turns))
+    subsets = [(0, 0)]
+    for condition, turn in zip(phase.conditions, turns, strict=True):
+        letter = LETTERS[condition.axis] << 2 * condition.qubit
+        subsets += [(change | letter, (total + turn + 2 * condition.bit) % 4) for change, total in subsets]
+    weight = fmpq(2, len(subsets))
+    real, imag = (numbers.cosine(phase.angle) - 1) * weight, numbers.sine(phase.angle) * weight
+    by_turns = (real, -imag, -real, imag)
+    factors = [(change, by_turns[total] if change else real + 1) for change, total in subsets]
+    return [(change, None if numbers.same(factor, ONE) else factor) for change, factor in factors if factor]
+
+
+class PauliDomain:
+    initial: Literal["any", "zero"] = "any"
+    is_local = True
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._alike: dict[object, int] = {}
+        self._shapes: dict[int, int | None] = {}
+        """The first block that does the same as each one, if nothing in it depends on the metric."""
+        self._pulled: dict[tuple[int | None, Diagram, Diagram], Diagram] = {}
+        self._conjugations: dict[object, _Conjugation] = {}
+        self._circuits: dict[int, list[_Conjugation]] = {}
+        self._images: dict[int, dict[int, Observable]] = {}
+
+    def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+        node = self._plan.nodes[block]
+        if block not in self._shapes:
+            plain = all(isinstance(step, Circuit | Observe | Let) for step in node.steps)
+            self._shapes[block] = self._alike.setdefault((node.steps, node.test), block) if plain else None
+        key = (self._shapes[block], then, otherwise)
+        before = self._pulled.get(key) or self._pull(node, then, otherwise, classical)
+        if (
+            key[0] is not None
+            and (then.observables | otherwise.observables | before.observables).bit_count() <= 8
+        ):
+            if len(self._pulled) > _MAX_REMEMBERED:
+                self._pulled.clear()
+            self._pulled[key] = before
+        return before
+
+    def _pull(self, node: Node, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+        expectation = where(node.test, then, otherwise)
+        for step in reversed(node.steps):
+            if isinstance(step, Circuit):
+                expectation = self._through_circuit(step, expectation)
+            elif isinstance(step, Observe):
+                expectation = _through_measurement(step, expectation)
+            else:
+                expectation = classical(step, expectation, True)
+        return expectation
+
+    def _backwards(self, circuit: Circuit) -> Iterable[_Conjugation]:
+        if len(self._plan.program.qubits) > _WIDE:
+            return map(_Conjugation, reversed(circuit.steps))
+        if id(circuit) not in self._circuits:
+            for step in circuit.steps:
+                if step not in self._conjugations:
+                    self._conjugations[step] = _Conjugation(step)
+            self._circuits[id(circuit)] = [self._conjugations[step] for step in reversed(circuit.steps)]
+        return self._circuits[id(circuit)]
+
+    def _through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
+        if not expectation.observables:
+            return expectation
+        images = self._images.setdefault(id(circuit), {})
+
+        def run(observable: Observable) -> Observable:
+            spend(len(circuit.steps) // 4)
+            support = 0
+            for word in observable:
+                support |= word
+            for conjugation in self._backwards(circuit):
+                if support & conjugation.mask:
+                    support |= conjugation.mask
+                    observable = conjugation.apply(observable, MAX_TERMS // term_weight(support))
+            return observable
+
+        def through(part: Diagram) -> Diagram:
+            groups = grouped(part.terms)
+            distinct = {key[2] for key in part.terms}
+            if len(distinct) > 1 + 3 * len(groups):
+                return leaf(
+                    {(*group, w): v for group, terms in groups.items() for w, v in run(terms).items()}
+                )
+            # Few words under many monomials: each word's image is worth keeping.
+            images.update({word: run({word: ONE}) for word in distinct if word not in images})
+            total: Terms = {}
+            for (channel, monomial, word), value in part.terms.items():
+                spend(len(images[word]))
+                for image, factor in images[word].items():
+                    accumulate(total, (channel, monomial, image), value * factor if word else value)
+            return leaf(total)
+
+        return bind(expectation, lambda part: through(part) if part.observables else part)
+
+    def is_untouched(self, expectation: Diagram, footprint: Footprint) -> bool:
+        return not (
+            expectation.reads & footprint.variables
+            or words.support(expectation.observables) & footprint.qubits
+        )
+
+    def disturbs(self, step: Forget, observable: int) -> bool:
+        if step.spared:
+            return any(
+                words.quarter_turns(observable >> 2 * c.qubit & 3, LETTERS[c.axis]) for c in step.spared
+            )
+        return any(observable >> 2 * qubit & 3 for qubit in step.qubits)
+
+    def ceiling(self, observable: dict[int, Exact]) -> Exact:
+        return words.ceiling(observable)
+
+    def as_pauli_sums(self, expectation: Diagram, block: int) -> tuple[Diagram, bool]:
+        return expectation, False
+
+    def accelerator(self, cycle: Cycle) -> Callable[[Diagram], Diagram]:
+        return lambda residual: residual
+
+
+def _through_measurement(step: Observe, expectation: Diagram) -> Diagram:
+    """P0 A0 P0 + P1 A1 P1 = (A0 + A1) / 2 + Z (A0 - A1) / 2, without the terms that flip the qubit."""
+    flips, z = X << 2 * step.qubit, Z << 2 * step.qubit
+    outcomes = [expectation if step.symbol is None else fix(expectation, step.symbol, bit) for bit in (0, 1)]
+    # Equal balls under the two outcomes may hide unequal numbers, which only the identity can absorb.
+    blurred = step.symbol is not None and expectation.has_balls
+    if outcomes[0] is outcomes[1] and not outcomes[0].observables & flips and not blurred:
+        return outcomes[0]
+
+    def merge(parts: tuple[Diagram, ...]) -> Diagram:
+        zero, one = parts[0].terms, parts[1].terms
+        total: Terms = {}
+        spend(2 * (len(zero) + len(one)))
+        for key in [key for key in zero | one if not key[2] & flips]:
+            a, b = zero.get(key, numbers.ZERO), one.get(key, numbers.ZERO)
+            if numbers.same(a, b) and not (key[2] and parts[0].has_balls):
+                accumulate(total, key, a)
+            else:
+                accumulate(total, key, (a + b) * HALF)
+                accumulate(total, (key[0], key[1], key[2] ^ z), (a - b) * HALF)
+        return leaf(total)
+
+    def dephase(part: Diagram) -> Diagram:
+        kept = {key: value for key, value in part.terms.items() if not key[2] & flips}
+        for (channel, monomial, word), value in list(kept.items()) if blurred else ():
+            if word and isinstance(value, arb):
+                accumulate(kept, (channel, monomial, 0), arb(0, value.rad()))
+        return leaf(kept)
+
+    return bind(outcomes[0], dephase) if outcomes[0] is outcomes[1] else combine(outcomes, merge)

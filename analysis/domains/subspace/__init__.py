@@ -1,0 +1,1 @@
+"""Observables as matrices on the subspaces that runs can reach."""

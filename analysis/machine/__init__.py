@@ -1,0 +1,1 @@
+"""What does an operation cost, how long does it take, and how does it fail?"""

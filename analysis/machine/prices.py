@@ -1,0 +1,31 @@
+"""The names of the built-in metrics, and the prices that define a further one. Light to import."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+BUILT_IN_METRICS = (
+    "ticks",
+    "iterations",
+    "gates",
+    "two-qubit",
+    "t-count",
+    "toffoli",
+    "rotations",
+    "measurements",
+    "resets",
+)
+
+
+@dataclass(frozen=True)
+class Prices:
+    """One metric of a cost model. No price is negative."""
+
+    gates: Mapping[str, Fraction]
+    other_gates: Fraction | None = None
+    measure: Fraction = Fraction(0)
+    reset: Fraction = Fraction(0)
+    branch: Fraction = Fraction(0)
+    delay_per_ns: Fraction | None = None
+    """The price of one nanosecond of delay, or None if delays are free."""
+    dt_ns: Fraction | None = None

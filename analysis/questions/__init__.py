@@ -1,0 +1,1 @@
+"""What does the user ask: the total, each loop, its tail, a final value?"""

@@ -1,0 +1,130 @@
+"""Collects what is reported about each loop statement: costs, shares of the total, and tails."""
+
+from functools import partial
+from typing import Literal
+
+from flint import fmpq
+
+from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
+from qasm_cost.analysis.questions.loop_cost import LoopCosts, Site, preferring
+from qasm_cost.analysis.questions.total import Answer
+from qasm_cost.analysis.readout.answer import from_zero, read_out
+from qasm_cost.analysis.readout.extremes import float_above
+from qasm_cost.analysis.results import Cost, LoopReport
+from qasm_cost.analysis.search.prover import Prover
+from qasm_cost.analysis.search.session import Session
+from qasm_cost.analysis.transformer.equation import Bound
+from qasm_cost.ir import numbers
+from qasm_cost.ir.cfg import Loop, Program
+
+_PLOTTED_POINTS = 48
+_PLOTTED_RISK = fmpq(1, 1000)
+_ROUNDS_PLOTTED_WITHOUT_END = 40
+
+
+class Statement:
+    """A loop in the text, which stands for all its lowerings."""
+
+    def __init__(self, loops: list[Loop]) -> None:
+        self._loops = loops
+        self.costs: dict[str, Cost] = {}
+        self._totals: dict[str, tuple[Method | None, int | None]] = {}
+        self._sites: list[Site] | None = None
+        self._shares: dict[str, float] = {}
+        self._cap: int | None = None
+        self._tail_initial: Literal["any", "zero"] = "any"
+        self._survival: tuple[tuple[int, float], ...] = ()
+
+    def _reached(self, session: Session) -> list[Site]:
+        if self._sites is None:
+            plan = session.plan
+            self._sites = [
+                Site(session, loop) for loop in self._loops if plan.fused.home.get(loop.entry) in plan.nodes
+            ]
+        return self._sites
+
+    def find_cost(
+        self, session: Session, costs: LoopCosts, name: str, total: Answer, allowance: float
+    ) -> None:
+        # What has been proved about the total since the last try may improve the loop's answer too.
+        if name in self.costs and self._totals[name] == (total.method, total.place):
+            return
+        self._totals[name] = (total.method, total.place)
+        known = self.costs.get(name)
+        if total.method == LAST_RESORT and known and known.status != "unknown":
+            return
+        cost = costs.of(self._reached(session), session.metric(name), total, allowance)
+        if cost and not (known and cost.status == "unknown"):
+            self.costs[name] = cost
+
+    def find_share(self, session: Session, name: str, total: Answer, allowance: float) -> None:
+        method = total.method
+        if not total.is_finite or method is None:
+            return
+        blocks = [block for loop in self._loops for block in loop.blocks]
+        charges = session.inventory.charges(session.metric(name), blocks)
+
+        def share(_: Prover) -> float | None:
+            values = [summand.value for summand in session.totals(method).at_start([charges])]
+            values = [from_zero(value) for value in values] if total.cost.initial == "zero" else values
+            usable = not any(value.has_hazards for value in values)
+            return (
+                float_above(read_out(list(map(Bound, values)), session.plan.context_at(0)).top())
+                if usable
+                else None
+            )
+
+        if isinstance(found := session.attempt(method, allowance, share), float):
+            self._shares[name] = found
+
+    def find_tail(self, session: Session, method: Method | None, allowance: float) -> None:
+        # A cap for every start state is worth more than one for the all-zero start.
+        for candidate in sorted(preferring(session, method), key=lambda other: other.initial == "zero"):
+            if session.attempt(candidate, allowance, partial(self._tail, session)) is True:
+                return
+
+    def _tail(self, session: Session, prover: Prover) -> bool:
+        """Returns whether the loop is proved to end."""
+        from qasm_cost.analysis.questions.tails import Tail
+
+        tails = [Tail(session, prover, site) for site in self._reached(session)]
+
+        def cap(risk: fmpq) -> int | None:
+            caps = [tail.rounds_for(risk) for tail in tails]
+            return None if None in caps else max([cap for cap in caps if cap], default=0)
+
+        confidence = session.options.confidence
+        last = cap(_PLOTTED_RISK if confidence is None else 1 - numbers.rational(confidence))
+        survival = self._survival
+        if session.options.survival:
+            end = _ROUNDS_PLOTTED_WITHOUT_END if last is None else max(last, cap(_PLOTTED_RISK) or 0)
+            rounds = sorted({end * point // _PLOTTED_POINTS for point in range(_PLOTTED_POINTS + 1)})
+            chances = [max([tail.beyond(n) for tail in tails], default=numbers.ZERO) for n in rounds]
+            survival = tuple((n, float_above(p) or 0.0) for n, p in zip(rounds, chances, strict=True))
+        # Together and last, as the time limit may end the work above at any point.
+        if last is not None or not self._survival:
+            self._survival, self._tail_initial = survival, prover.domain.initial
+            self._cap = None if confidence is None else last
+        return last is not None
+
+    def report(self, names: list[str], unfinished: Cost) -> LoopReport:
+        first = self._loops[0]
+        return LoopReport(
+            first.span.line,
+            first.span.column,
+            min(loop.depth for loop in self._loops),
+            first.kind,
+            {name: self.costs.get(name, unfinished) for name in names},
+            first.span.path,
+            self._cap,
+            self._shares,
+            self._survival,
+            self._tail_initial,
+        )
+
+
+def statements_of(program: Program) -> list[Statement]:
+    groups: dict[tuple[str, int, int], list[Loop]] = {}
+    for loop in program.loops:
+        groups.setdefault((loop.span.path or "", loop.span.line, loop.span.column), []).append(loop)
+    return [Statement(groups[place]) for place in sorted(groups)]

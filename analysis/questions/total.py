@@ -1,0 +1,170 @@
+"""Finds one metric's total: tries the methods in turn, and picks the start states that the answer covers."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Literal, NamedTuple
+
+from qasm_cost.analysis.domains.methods import LAST_RESORT, PRECISIONS, Method
+from qasm_cost.analysis.plan.charges import Charges, charges_of
+from qasm_cost.analysis.readout import divergence
+from qasm_cost.analysis.readout.answer import finite_cost, from_zero, is_precise, read_out
+from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
+from qasm_cost.analysis.search.prover import Prover
+from qasm_cost.analysis.search.session import Session, Setback
+from qasm_cost.analysis.transformer.equation import Bound
+
+Initial = Literal["any", "zero"]
+
+_NARROW = 5
+_MAX_ROUNDS = 3
+
+
+class Answer(NamedTuple):
+    cost: Cost
+    method: Method | None = None
+    place: int | None = None
+    """The loop that diverges."""
+    qubits: tuple[int, ...] = ()
+    """Those on whose start state that depends."""
+    charges: tuple[Charges, ...] = ()
+
+    @property
+    def is_finite(self) -> bool:
+        return self.cost.status in ("exact", "bound")
+
+
+class MetricSearch:
+    def __init__(self, session: Session, name: str) -> None:
+        self._session, self.name = session, name
+        self._charges: list[Charges] = charges_of(name, session.options.cost_model, session.inventory)
+        self._methods = list(session.methods)
+        initial = session.options.initial
+        self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
+        self._answers: dict[Initial, Answer] = {}
+        self._rounds = 0
+        self._last_resort: Cost | None = None
+        self._reasons: list[str] = []
+        self._cap: str | None = None
+
+    def _is_decided(self) -> bool:
+        everywhere, zero = self._answers.get("any"), self._answers.get("zero")
+        if len(self._wanted) == 1:
+            return self._wanted[0] in self._answers
+        return bool((everywhere and (everywhere.is_finite or zero)) or (zero and not zero.is_finite))
+
+    @property
+    def is_free(self) -> bool:
+        return not any(charges.blocks for charges in self._charges)
+
+    @property
+    def is_done(self) -> bool:
+        """Once the all-zero start has an answer, only a narrow program gets more work on the other starts."""
+        if self._is_decided() or not self._methods:
+            return True
+        plan, first = self._session.plan, self._session.methods[0]
+        narrow = plan.footprint(plan.nodes).qubits.bit_count() <= _NARROW
+        hopeful = narrow and first.domain == "pauli" and first in self._methods and self._rounds < _MAX_ROUNDS
+        return "zero" in self._answers and not hopeful
+
+    def advance(self, allowance: float) -> None:
+        """Gives each remaining method this much work. Raises OutOfTimeError."""
+        self._rounds += 1
+        pending = list(self._methods)
+        while pending and not self._is_decided():
+            method = pending.pop(0)
+            if method.initial in self._answers:
+                continue
+            self._session.progress(f"{self.name}: {method.domain} domain")
+            outcome = self._session.attempt(method, allowance, partial(self._evaluate, method))
+            # Once one method has seen the whole program and failed, another is only worth a short try.
+            if isinstance(outcome, Setback) and not outcome.final and not self._reasons:
+                continue
+            self._methods.remove(method)
+            if isinstance(outcome, Setback):
+                self._cap = self._cap or f"{self._session.busy_with()}: {outcome.reason}"
+            elif outcome and method.precision == PRECISIONS[0]:
+                self._methods.append(method._replace(precision=PRECISIONS[1]))
+                pending.append(self._methods[-1])
+
+    def fall_back(self, allowance: float) -> bool:
+        """Tries the last resort if nothing else has answered. Returns whether it gave a bound."""
+        if not self._answers and self._session.options.domain == "auto":
+            found = self._session.attempt(LAST_RESORT, allowance, self._worst_outcomes)
+            self._last_resort = found if isinstance(found, Cost) else None
+        return self._last_resort is not None
+
+    def _worst_outcomes(self, prover: Prover) -> Cost | None:
+        summands = self._session.totals(LAST_RESORT).at_start(self._charges)
+        if any(summand.value.has_hazards for summand in summands):
+            return None
+        return finite_cost(
+            read_out(summands, prover.plan.context_at(0)), self._session.names, self._wanted[0]
+        )
+
+    def _evaluate(self, method: Method, prover: Prover) -> bool:
+        """Returns whether more precision might help."""
+        summands = self._session.totals(method).at_start(self._charges)
+        if not is_precise(summands) and method.precision == PRECISIONS[0]:
+            return True
+        for initial in self._wanted:
+            if (
+                initial not in self._answers
+                and not self._is_decided()
+                and initial in ("zero", method.initial)
+            ):
+                chosen = (
+                    summands if initial == "any" else [Bound(from_zero(s.value), s.loose) for s in summands]
+                )
+                self._conclude(chosen, initial, method, prover)
+        return prover.lacked_precision and method.domain == "pauli" and not self._is_decided()
+
+    def _conclude(self, summands: list[Bound], initial: Initial, method: Method, prover: Prover) -> None:
+        plan = self._session.plan
+        given = plan.context_at(0)
+        finding = divergence.find_hazard([summand.value for summand in summands], given)
+        if finding is None:
+            self._answers[initial] = Answer(
+                finite_cost(read_out(summands, given), self._session.names, initial), method
+            )
+        elif finding.inputs is None:
+            self._reasons.append(divergence.why_unknown(plan, finding, prover.failures))
+        else:
+            cost = Cost("infinite", initial, reason=divergence.why_infinite(plan, finding))
+            self._answers[initial] = Answer(cost, method, finding.hazard.place, tuple(finding.qubits))
+
+    def answer(self, interruption: str | None) -> Answer:
+        everywhere, zero = self._answers.get("any"), self._answers.get("zero")
+        found = everywhere if everywhere and (everywhere.is_finite or not zero) else zero
+        if found is None and self._last_resort:
+            why = self._why_not(interruption).replace("no bound for", "no better bound for")
+            note = f"{WORST_OUTCOMES}: {why}"
+            found = Answer(replace(self._last_resort, reason=note), LAST_RESORT)
+        if found is None:
+            return Answer(Cost("unknown", self._wanted[0], reason=self._why_not(interruption)))
+        reason = (
+            self._only_from_zero(everywhere)
+            if found is zero and found.is_finite and "any" in self._wanted
+            else None
+        )
+        cost = replace(found.cost, reason=reason or found.cost.reason, assumptions=self._session.assumptions)
+        return found._replace(cost=cost, charges=tuple(self._charges))
+
+    def _why_not(self, interruption: str | None) -> str:
+        if self._reasons:
+            return self._reasons[0]
+        if interruption and self._methods:
+            return interruption
+        advice = "reset the qubits that steer control before they are used, or analyse a smaller instance"
+        return (
+            f"no bound for {self._cap}; {advice}"
+            if self._cap
+            else "the chosen domain does not apply to this program"
+        )
+
+    def _only_from_zero(self, everywhere: Answer | None) -> str:
+        plan = self._session.plan
+        qubits = divergence.qubit_list(
+            plan, list(everywhere.qubits if everywhere else ()) or plan.free_qubits
+        )
+        why = everywhere.cost.reason if everywhere else "no bound was found for the other start states"
+        return f"{why}; `reset` {qubits} first to cover every start state"

@@ -1,0 +1,96 @@
+"""What all metrics and loops of one program share: the plan, the provers and the backend."""
+
+from collections.abc import Callable
+from functools import cache, cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+from flint import ctx
+
+from qasm_cost.analysis.domains.methods import Method, methods_for, prepare
+from qasm_cost.analysis.machine.metrics import metric_named
+from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.charges import Inventory
+from qasm_cost.analysis.readout.answer import names_of
+from qasm_cost.analysis.readout.divergence import where_is
+from qasm_cost.analysis.search.prover import Prover
+from qasm_cost.analysis.transformer.equation import UndecidedError
+from qasm_cost.analysis.transformer.segments import Totals
+from qasm_cost.ir import effort
+from qasm_cost.ir.diagnostics import Span
+from qasm_cost.ir.numbers import Exact
+from qasm_cost.solver.system import System
+
+if TYPE_CHECKING:
+    from qasm_cost.solver.smt import Backend
+
+T = TypeVar("T")
+
+
+class Setback(NamedTuple):
+    """A method did not finish."""
+
+    reason: str
+    final: bool
+    """False if it might with more work."""
+
+
+class Session:
+    def __init__(self, plan: Plan, options: Options, progress: Callable[[str], None]) -> None:
+        self.plan, self.options, self.progress = plan, options, progress
+        self.inventory = Inventory(plan)
+        self.metric = cache(partial(metric_named, cost_model=options.cost_model))
+        self.names = names_of(plan.program)
+        self.methods = methods_for(plan, options.initial, options.domain)
+        self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
+        self.systems: dict[tuple[Span, str], System] = {}
+        self._provers: dict[Method, Prover] = {}
+        self._totals: dict[Method, Totals] = {}
+        self._latest: Prover | None = None
+        self._exhausted: dict[Method, float] = {}
+
+    @cached_property
+    def backend(self) -> "Backend":
+        from qasm_cost.solver.smt import Backend
+
+        return Backend(self.options.solver, self.options.solver_command)
+
+    def _decide(self, plan: Plan, place: int, system: System) -> list[Exact]:
+        if self.options.keep_systems:
+            self.systems[plan.span_of(place), str(system)] = system
+        model = self.backend.solve(system)
+        if not isinstance(model, list):
+            raise UndecidedError(place, f"{model.reason}; try another backend with --solver")
+        return model
+
+    def totals(self, method: Method) -> Totals:
+        if method not in self._totals:
+            self._totals[method] = Totals(self._provers[method])
+        return self._totals[method]
+
+    def busy_with(self) -> str:
+        prover = self._latest
+        return where_is(prover.plan, prover.working_on) if prover and prover.working_on else "the program"
+
+    def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
+        """Raises OutOfTimeError."""
+        # Where one metric has used up this much, the next is unlikely to do better.
+        share = allowance / 20 if self._exhausted.get(method, 0) >= allowance else allowance
+        try:
+            with ctx.workprec(method.precision), effort.limit(share):
+                if method not in self._provers:
+                    plan, domain = prepare(self.plan, method)
+                    self._provers[method] = Prover(plan, domain, partial(self._decide, plan))
+                self._latest = self._provers[method]
+                if self.options.keep_systems:
+                    self._latest.twins = None  # Each loop is to show a system of its own.
+                return work(self._latest)
+        except effort.ExhaustedError:
+            self._exhausted[method] = max(allowance, self._exhausted.get(method, 0))
+            return Setback("it needs more work than it was given", final=False)
+        except effort.TooLargeError as cap:
+            if method in self._provers:
+                self._provers[method].make_room()
+            return Setback(str(cap), final=True)
+        except RecursionError:
+            return Setback("a guard reads too many variables", final=True)

@@ -1,0 +1,1 @@
+"""What does each statement do to an expectation?"""

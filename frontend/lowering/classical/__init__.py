@@ -1,0 +1,1 @@
+"""Classical values: expressions, types, declarations and storage."""

@@ -1,0 +1,150 @@
+"""Declarations of qubits, variables, constants, inputs and aliases, and assignments."""
+
+import math
+from typing import Any
+
+from openqasm3 import ast
+
+from qasm_cost.frontend.limits import MAX_CELLS, MAX_QUBITS
+from qasm_cost.frontend.lowering.classical import inputs, operators, storage
+from qasm_cost.frontend.lowering.classical.casts import convert
+from qasm_cost.frontend.lowering.classical.expressions import (
+    constant,
+    evaluate,
+    has_call,
+    real_valued,
+    resolve,
+    scalar_type,
+    size,
+)
+from qasm_cost.frontend.lowering.quantum import measurements
+from qasm_cost.frontend.lowering.state.context import Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.values import (
+    DURATION,
+    Array,
+    BitsOf,
+    Chosen,
+    Qubits,
+    Type,
+    Unknown,
+    Value,
+    Variable,
+    describe,
+    type_of,
+)
+from qasm_cost.ir.unitary import Unmodelled
+
+_STRETCH = Unknown(DURATION, Unmodelled("a `stretch` gets its length from the compiler; write a duration"))
+
+
+def declare_qubits(cx: Context, node: ast.QubitDeclaration) -> None:
+    name, first = node.qubit.name, len(cx.qubits)
+    count = 1 if node.size is None else size(cx, node.size, 0, MAX_QUBITS)
+    if first + count > MAX_QUBITS:
+        raise cx.error("limit", f"the program has more than the limit of {MAX_QUBITS:,} qubits", node.qubit)
+    cx.qubits += [name] if node.size is None else [f"{name}[{i}]" for i in range(count)]
+    cx.declare(name, Qubits(tuple(range(first, first + count)), node.size is not None), node.qubit)
+
+
+def declare_variable(cx: Context, node: ast.ClassicalDeclaration) -> None:
+    name, initial = node.identifier.name, node.init_expression
+    place = storage.allocate(cx, name, *_storage_type(cx, node.type))
+    try:
+        if isinstance(node.type, ast.StretchType) and initial is None:
+            storage.write(cx, place, _STRETCH, None)
+        elif initial is None:
+            storage.clear(cx, place)
+        else:
+            _initialise(cx, place, initial)
+    except UnsupportedError as error:
+        cx.unsupported(error.cause)
+        storage.clear(cx, place)
+    finally:
+        cx.declare(name, place, node.identifier)
+
+
+def declare_constant(cx: Context, node: ast.ConstantDeclaration) -> None:
+    is_real = isinstance(node.type, ast.FloatType | ast.AngleType)
+    cx.wants_real = is_real
+    try:
+        value = constant(cx, node.init_expression)
+    finally:
+        cx.wants_real = False
+    if not isinstance(node.type, ast.StretchType):
+        value = convert(cx, value, scalar_type(cx, node.type), node.init_expression)
+    cx.declare(node.identifier.name, value, node.identifier)
+
+
+def declare_input_or_output(cx: Context, node: ast.IODeclaration) -> None:
+    name = node.identifier.name
+    type, shape = _storage_type(cx, node.type)
+    if node.io_identifier is ast.IOKeyword.output:
+        place = storage.allocate(cx, name, type, shape)
+        storage.clear(cx, place)
+    elif name in cx.fixed_inputs:
+        place = storage.allocate(cx, name, type, shape)
+        inputs.fix(cx, name, place, _value_for)
+    else:
+        place = inputs.leave_free(cx, name, type, shape)
+    cx.declare(name, place, node.identifier)
+
+
+def declare_alias(cx: Context, node: ast.AliasStatement) -> None:
+    target = resolve(cx, node.value)
+    sample = target.sample if isinstance(target, Chosen) else target
+    if isinstance(sample, Qubits | Variable) and not isinstance(target, Chosen):
+        parts = sample.numbers if isinstance(sample, Qubits) else sample.cells
+        if len(set(parts)) < len(parts):
+            cx.fault("repeated-qubit", "this names a part of a register twice", node.value)
+    if not isinstance(sample, Qubits | Variable | BitsOf | Array):
+        message = f"`let` needs qubits or a variable, not a value of {describe(sample)}"
+        raise cx.error("type-mismatch", message, node.value)
+    cx.declare(node.target.name, target, node.target)
+
+
+def assign(cx: Context, node: ast.ClassicalAssignment) -> None:
+    place = resolve(cx, node.lvalue)
+    type = type_of(place)
+    symbol = node.op.name[:-1]
+    old = storage.read(cx, place) if symbol else None
+    if symbol and has_call(cx, node.rvalue):
+        old = storage.saved(cx, old)
+    value = _evaluate_for(cx, type, node.rvalue)
+    storage.write(cx, place, operators.binary(cx, symbol, old, value, node) if symbol else value, node.rvalue)
+
+
+def _storage_type(cx: Context, node: ast.ClassicalType) -> tuple[Type, tuple[int, ...] | None]:
+    if not isinstance(node, ast.ArrayType):
+        return scalar_type(cx, node), None
+    shape = tuple(size(cx, dimension, 0, MAX_CELLS) for dimension in node.dimensions)
+    if math.prod(shape) > MAX_CELLS:
+        raise cx.error("limit", f"this array has more than the limit of {MAX_CELLS:,} elements", node)
+    return scalar_type(cx, node.base_type), shape
+
+
+def _initialise(cx: Context, place: Variable | Array, node: Any) -> None:
+    if isinstance(node, ast.QuantumMeasurement):
+        measurements.measure_into(cx, node, place, node)
+    else:
+        storage.write(cx, place, _value_for(cx, place, node), node)
+
+
+def _value_for(cx: Context, place: Variable | Array, node: Any) -> Value:
+    if isinstance(place, Array) and isinstance(node, ast.ArrayLiteral):
+        return place._replace(items=tuple(_elements(cx, place.type, place.shape, node)))
+    return _evaluate_for(cx, place.type, node)
+
+
+def _evaluate_for(cx: Context, type: Type | None, node: Any) -> Value:
+    return real_valued(cx, node) if type and type.kind in ("float", "angle") else evaluate(cx, node)
+
+
+def _elements(cx: Context, type: Type, shape: tuple[int, ...], node: Any) -> list[Value]:
+    if not shape:
+        return [storage.saved(cx, convert(cx, _evaluate_for(cx, type, node), type, node))]
+    if isinstance(node, ast.ArrayLiteral) and len(node.values) == shape[0]:
+        return [element for part in node.values for element in _elements(cx, type, shape[1:], part)]
+    row = None if isinstance(node, ast.ArrayLiteral) else evaluate(cx, node)
+    if not isinstance(row, Array) or row.shape != shape:
+        raise cx.error("size-mismatch", f"expected a list of {shape[0]} elements", node)
+    return list(row.items)

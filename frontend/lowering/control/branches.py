@@ -1,0 +1,71 @@
+"""`if` and `switch`."""
+
+from collections.abc import Sequence
+
+from openqasm3 import ast
+
+from qasm_cost.frontend.lowering.classical.expressions import condition, constant_integer, integer
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.graph import Edge
+from qasm_cost.frontend.lowering.state.integers import disjunction
+from qasm_cost.frontend.syntax.tree import Body, Statement
+from qasm_cost.ir.cfg import Event
+from qasm_cost.ir.expr import Expr, apply
+
+
+def lower_if(cx: Context, node: ast.BranchingStatement) -> None:
+    then, otherwise = cx.statement.bodies
+    _choose(cx, [(condition(cx, node.condition), then), (1, otherwise)])
+
+
+def lower_switch(cx: Context, node: ast.SwitchStatement) -> None:
+    switch = cx.statement
+    target = cx.atom(integer(cx, node.target))
+    arms: list[tuple[Expr, Body]] = []
+    seen: set[int | None] = set()
+    try:
+        for case in switch.bodies[0]:
+            cx.statement = case
+            arms.append((_case_test(cx, case, target, seen), case.bodies[0]))
+    finally:
+        cx.statement = switch
+    _choose(cx, arms)
+
+
+def _case_test(cx: Context, case: Statement, target: Expr, seen: set[int | None]) -> Expr:
+    if None in seen:
+        raise cx.error("misplaced", "`default` must be the last part of a `switch`", None)
+    if not case.node.cases:
+        seen.add(None)
+        return 1
+    tests = []
+    for label in case.node.cases[0][0]:
+        value = constant_integer(cx, label)
+        if value in seen:
+            raise cx.error("repeated-case", f"this `switch` already has a case for {value}", label)
+        seen.add(value)
+        tests.append(apply("==", target, value))
+    return disjunction(*tests)
+
+
+def _choose(cx: Context, arms: Sequence[tuple[Expr, Body]]) -> None:
+    """Runs the first body whose test is true."""
+    span = cx.statement.span
+    cx.emit(Event("test", span))
+    finished: list[Edge] = []
+    rest = cx.graph.leave()
+    is_decided = False
+    for test, body in arms:
+        if is_decided or test == 0:
+            with cx.skipped():
+                cx.run_scoped(body)
+            continue
+        is_decided = isinstance(test, int)
+        if is_decided and not body:
+            continue
+        cx.enter(rest)
+        then, rest = cx.graph.fork(test, span)
+        cx.enter(then)
+        cx.run_scoped(body)
+        finished += cx.graph.leave()
+    cx.enter(finished + rest)

@@ -1,0 +1,1 @@
+"""Gate calls, measurements and resets."""

@@ -1,0 +1,104 @@
+"""Finds the gate that a name stands for. Gates have their own namespace, so a qubit may be called `x`."""
+
+from openqasm3 import ast
+
+from qasm_cost.frontend.gates import library
+from qasm_cost.frontend.gates.library import LibraryGate
+from qasm_cost.frontend.lowering.quantum.measurements import called_as_gate
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.values import Subroutine
+from qasm_cost.frontend.problems import did_you_mean
+from qasm_cost.frontend.syntax.tree import Statement
+
+_INCLUDED = {
+    "stdgates.inc": library.STDGATES.keys(),
+    "qelib1.inc": library.STDGATES.keys() | library.QELIB1.keys(),
+    "braket_gates.inc": library.LIBRARY.keys(),
+}
+
+
+def include(cx: Context, node: ast.Include) -> None:
+    cx.libraries.add(node.filename)
+    cx.frame.replays.clear()
+    if node.filename == "qelib1.inc" and cx.module.version != 2:
+        cx.warn(
+            "qelib1", "qelib1.inc belongs to OpenQASM 2", node, 'OpenQASM 3 has `include "stdgates.inc";`'
+        )
+
+
+def define_gate(cx: Context, node: ast.QuantumGateDefinition) -> None:
+    name = node.name.name
+    if name in cx.gates or name == "U" or isinstance(cx.globals.get(name), Subroutine):
+        raise cx.error("redeclared", f"`{name}` is already defined", node.name)
+    if _is_included(cx, name):
+        cx.warn("redefined-gate", f"this `{name}` replaces the gate of the standard library", node.name)
+    cx.gates[name] = (len(cx.gates), cx.statement)
+    cx.redefine(node.name.name)
+
+
+def define_calibration(cx: Context, node: ast.CalibrationDefinition) -> None:
+    cx.calibrations.setdefault(node.name.name, cx.statement)
+    cx.redefine(node.name.name)
+
+
+def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
+    """A library gate, or the `gate`, `opaque` or `defcal` statement that defines it."""
+    name = node.name.name
+    own = cx.gates.get(name)
+    if own and _is_visible(cx, own[0]):
+        is_declared_only = not own[1].bodies and _is_included(cx, name)
+        return _library_gate(cx, name) if is_declared_only else own[1]
+    if isinstance(cx.globals.get(name), Subroutine):
+        raise called_as_gate(cx, node)
+    is_standard = name in library.STDGATES or name == "U" or _is_included(cx, name)
+    if name in cx.calibrations and not is_standard:
+        return cx.calibrations[name]
+    if name in library.LIBRARY:
+        _warn_of_dialect(cx, node.name)
+        if not own and name != "cu":
+            cx.routine_gates[name] = _library_gate(cx, name)
+        return _library_gate(cx, name)
+    if own:
+        raise cx.error(
+            "unknown-gate", f"a gate can call only gates defined before it, not `{name}`", node.name
+        )
+    help = did_you_mean(name, all_names(cx)) or f"define it before this line with `gate {name} ...`"
+    raise cx.error("unknown-gate", f"there is no gate `{name}`", node.name, help)
+
+
+def all_names(cx: Context) -> frozenset[str]:
+    return frozenset(
+        {"unitary", *library.LIBRARY, *cx.gates, *cx.calibrations} - {"measure", "reset", "delay"}
+    )
+
+
+def follows_version_2(cx: Context) -> bool:
+    return cx.module.version == 2 or ("qelib1.inc" in cx.libraries and "stdgates.inc" not in cx.libraries)
+
+
+def _library_gate(cx: Context, name: str) -> LibraryGate:
+    if name == "cu" and follows_version_2(cx):
+        return library.QELIB1[name]
+    return library.LIBRARY["u3" if name == "U" and cx.module.version == 2 else name]
+
+
+def _is_visible(cx: Context, position: int) -> bool:
+    definition = cx.frame.definition
+    return not cx.frame.is_gate or definition is None or position < cx.gates[definition.node.name.name][0]
+
+
+def _is_included(cx: Context, name: str) -> bool:
+    return any(name in _INCLUDED[included] for included in cx.libraries)
+
+
+def _warn_of_dialect(cx: Context, node: ast.Identifier) -> None:
+    name = node.name
+    if name == "U" or (name == "CX" and cx.module.version == 2) or _is_included(cx, name):
+        return
+    if name in library.STDGATES:
+        file = "qelib1.inc" if cx.module.version == 2 else "stdgates.inc"
+        cx.warn("missing-include", f"`{name}` is used without its library", node, f'add `include "{file}";`')
+    elif name in library.BRAKET:
+        cx.warn("braket-gate", f"`{name}` is not a standard gate; reading it as Amazon Braket's", node)
+    else:
+        cx.warn("qiskit-gate", f"`{name}` is not a standard gate; reading it as Qiskit's", node)

@@ -1,0 +1,1 @@
+"""What every subject shares: values, scopes, known facts and the graph under construction."""
