@@ -6,6 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Literal
 
+from qasm_cost.analysis.machine.noise import NoiseModel
 from qasm_cost.analysis.machine.prices import BUILT_IN_METRICS, Prices
 from qasm_cost.ir.diagnostics import UsageError
 
@@ -18,6 +19,7 @@ class Options:
     extra_metrics: tuple[str, ...] = ()
     """Analysed on top of `metrics` or the default, as budgets need."""
     cost_model: Mapping[str, Prices] = field(default_factory=dict)
+    noise: NoiseModel | None = None
     expect: tuple[str, ...] = ()
     inputs: Mapping[str, str] = field(default_factory=dict)
     """Values as OpenQASM expressions, such as `pi/4`."""

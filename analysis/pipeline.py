@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from qasm_cost.analysis.domains.methods import exclusive
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.noise import load_settings, with_noise
 from qasm_cost.analysis.questions.each_loop import statements_of
 from qasm_cost.analysis.questions.loop_cost import LoopCosts
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
@@ -162,12 +163,13 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
                 expect=options.expect,
                 include_dirs=options.include_dirs,
                 deadline=deadline,
+                **load_settings(options.noise),
             )
         except OutOfTimeError:
             unknown = Cost("unknown", "any", reason=_out_of_time(options, "reading the program"))
             return Outcome(Report(source.path, (), (), dict.fromkeys(names, unknown), (), ()), (), None)
-        analysis = _Run(program, options)
         try:
+            analysis = _Run(with_noise(program, options.noise), options)
             with effort.limit(math.inf, deadline):
                 analysis.work(progress or (lambda _: None))
         except ProgramError as error:

@@ -28,12 +28,20 @@ def load(
     expect: Sequence[str] = (),
     include_dirs: Sequence[Path] = (),
     deadline: Deadline | None = None,
+    noise_pragmas: bool | None = None,
+    marked_gates: frozenset[str] = frozenset(),
 ) -> Program:
-    """Raises ProgramError, UsageError for an input that does not fit its type, or OutOfTimeError."""
+    """Raises ProgramError, UsageError for an input that does not fit its type, or OutOfTimeError.
+
+    Braket's noise pragmas are applied or skipped as `noise_pragmas` says, and get a warning if it is None.
+    Each call of one of the `marked_gates` is closed by a `GateEnd`.
+    """
     problems, deadline = Problems(source), deadline or Deadline()
     with _room_to_work():
         try:
-            return _load(source, inputs, expect, include_dirs, problems, deadline)
+            return _load(
+                source, inputs, expect, include_dirs, noise_pragmas, marked_gates, problems, deadline
+            )
         except RecursionError:
             message = "blocks, calls and expressions together are nested too deeply"
             raise problems.fatal("limit", message, Span(1, 1)) from None
@@ -44,14 +52,16 @@ def _load(
     inputs: Mapping[str, str],
     expect: Sequence[str],
     include_dirs: Sequence[Path],
+    noise_pragmas: bool | None,
+    marked_gates: frozenset[str],
     problems: Problems,
     deadline: Deadline,
 ) -> Program:
     """A function of its own, so that the syntax tree is freed before the cycle collector wakes."""
-    module = parse(source, include_dirs, problems, deadline)
+    module = parse(source, include_dirs, problems, deadline, noise_pragmas)
     if problems.errors:
         raise problems.refusal()
-    return lower(module, inputs, expect, problems, deadline)
+    return lower(module, inputs, expect, marked_gates, problems, deadline)
 
 
 @contextmanager

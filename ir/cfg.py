@@ -5,6 +5,7 @@ from enum import Enum
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias
 
+from qasm_cost.ir.channel import Channel, Misread
 from qasm_cost.ir.diagnostics import Diagnostic, Span
 from qasm_cost.ir.expr import Expr, Var
 from qasm_cost.ir.unitary import Step, Unmodelled
@@ -35,10 +36,36 @@ class GateCall(NamedTuple):
     span: Span
 
 
+class GateEnd(NamedTuple):
+    """Follows the body of a `GateCall`, but only for the gates that the frontend was asked to mark."""
+
+    name: str
+    qubits: tuple[int, ...]
+    within: tuple[str, ...]
+    span: Span
+
+
 class Measure(NamedTuple):
     qubit: int
     target: Var | None
     """A bit."""
+    span: Span
+    misread: Misread | None = None
+
+
+ANNOTATION = "@cost.noise"
+"""The cause of the noise that the text itself asks for."""
+
+
+class Noise(NamedTuple):
+    """A channel that does something. It has no price."""
+
+    channel: Channel | Unmodelled
+    """If it is not modelled, it may be any quantum operation on these qubits."""
+    qubits: tuple[int, ...]
+    """Distinct, and as many as the channel acts on."""
+    cause: str
+    """The name of the gate that it follows, `reset`, `delay`, or ANNOTATION."""
     span: Span
 
 
@@ -103,7 +130,9 @@ class Unsupported(NamedTuple):
     span: Span
 
 
-Operation: TypeAlias = Gate | GateCall | Measure | Reset | Assign | Havoc | Tick | Delay | Event | Unsupported
+Operation: TypeAlias = (
+    Gate | GateCall | GateEnd | Noise | Measure | Reset | Assign | Havoc | Tick | Delay | Event | Unsupported
+)
 
 
 class Jump(NamedTuple):
@@ -183,3 +212,5 @@ class Program:
     assumptions: frozenset[Assumption]
     """Those that lowering leant on. The analysis adds ZERO and NO_OVERFLOW for run-time values."""
     warnings: tuple[Diagnostic, ...]
+    noise_lines: int = 0
+    """How many lines of the text add noise, reachable or not."""

@@ -3,6 +3,7 @@
 The three types mix freely under + - * /. Only an exact zero is falsy; a ball never is.
 """
 
+import math
 from fractions import Fraction
 from typing import Any, TypeAlias, overload
 
@@ -120,6 +121,13 @@ def rational(value: Fraction) -> fmpq:
 
 def fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
+
+
+def rational_root(value: fmpq) -> fmpq | None:
+    if value < 0:
+        return None
+    root = fmpq(math.isqrt(int(value.p)), math.isqrt(int(value.q)))
+    return root if root * root == value else None
 
 
 def ball(value: Real) -> arb:

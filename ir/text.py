@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from qasm_cost.ir import cfg
+from qasm_cost.ir.channel import Channel, Damping, PauliChannel
 from qasm_cost.ir.expr import Expr, Op, Var
 from qasm_cost.ir.unitary import Angle, Hadamard, Scramble, Step, Unmodelled
 
@@ -63,8 +64,13 @@ class Printer:
                 return f"{head.rstrip()} [{'|'.join(kinds)}] {{{'; '.join(map(self._step, steps))}}}"
             case cfg.GateCall(name, within):
                 return f"call {'.'.join((*within, name))}"
-            case cfg.Measure(qubit, target):
-                return f"{self.expression(target) + ' = ' if target else ''}measure {self._qubits[qubit]}"
+            case cfg.GateEnd(name, _, within):
+                return f"end {'.'.join((*within, name))}"
+            case cfg.Noise(channel, qubits, cause):
+                return f"noise {', '.join(self._qubits[q] for q in qubits)} [{cause}] {{{_channel(channel)}}}"
+            case cfg.Measure(qubit, target, _, misread):
+                text = f"{self.expression(target) + ' = ' if target else ''}measure {self._qubits[qubit]}"
+                return text + (f" {{0 as 1: {misread[0]}; 1 as 0: {misread[1]}}}" if misread else "")
             case cfg.Reset(qubit):
                 return f"reset {self._qubits[qubit]}"
             case cfg.Assign(target, value, _, implicit):
@@ -98,6 +104,17 @@ def _angle(angle: Angle | Unmodelled) -> str:
         return "?"
     pis = ["pi" if angle.pis == 1 else f"{angle.pis} pi"] if angle.pis else []
     return " + ".join(pis + ([repr(float(angle.radians))] if angle.radians else [])) or "0"
+
+
+def _channel(channel: Channel | Unmodelled) -> str:
+    if isinstance(channel, Unmodelled):
+        return "?"
+    if isinstance(channel, PauliChannel):
+        errors = [("depolarizing", channel.total)] if channel.listed is None else channel.listed
+        return "; ".join(f"{error}: {chance}" for error, chance in errors)
+    if isinstance(channel, Damping):
+        return f"down: {channel.down}; up: {channel.up}; coherence: sqrt({channel.coherence_squared})"
+    return f"t/T1: {channel.t_over_t1}; t/T2: {channel.t_over_t2}"
 
 
 def _loop(loop: cfg.Loop) -> str:

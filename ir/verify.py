@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
 
 from qasm_cost.ir import cfg
+from qasm_cost.ir.channel import PauliChannel, is_noiseless
 from qasm_cost.ir.expr import MEANING, Expr, Op, Var, variables
 from qasm_cost.ir.unitary import Hadamard, Phase, Unmodelled
 
@@ -89,6 +90,8 @@ def _forward_order(program: cfg.Program) -> list[int]:
 def _check_operation(program: cfg.Program, operation: cfg.Operation, block: int) -> None:
     if isinstance(operation, cfg.Gate):
         _check_gate(program, operation)
+    if isinstance(operation, cfg.Noise):
+        _check_noise(program, operation)
     if isinstance(operation, cfg.Measure | cfg.Reset):
         _require(0 <= operation.qubit < len(program.qubits), "there is no such qubit")
     if isinstance(operation, cfg.Measure | cfg.Assign | cfg.Havoc) and operation.target:
@@ -120,6 +123,16 @@ def _check_gate(program: cfg.Program, gate: cfg.Gate) -> None:
         else:
             used = [step.qubit] if isinstance(step, Hadamard) else list(step.qubits)
         _require(used and len(set(used)) == len(used) and qubits >= set(used), f"{gate.name} has a bad step")
+
+
+def _check_noise(program: cfg.Program, noise: cfg.Noise) -> None:
+    channel, qubits = noise.channel, noise.qubits
+    _require(len(set(qubits)) == len(qubits), "a channel repeats a qubit")
+    _require(all(0 <= qubit < len(program.qubits) for qubit in qubits), "there is no such qubit")
+    if not isinstance(channel, Unmodelled):
+        width = channel.width if isinstance(channel, PauliChannel) else 1
+        _require(width == len(qubits), "a channel has the wrong number of qubits")
+        _require(not is_noiseless(channel), "a channel does nothing")
 
 
 def _check_expression(program: cfg.Program, expr: Expr) -> None:

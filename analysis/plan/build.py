@@ -118,6 +118,8 @@ def _footprint(part: Slice) -> Footprint:
     for operation in part.operations:
         if isinstance(operation, GateStep):
             qubits |= qubit_mask(qubits_of(operation.step))
+        if isinstance(operation, cfg.Noise):
+            qubits |= qubit_mask(list(operation.qubits))
         if isinstance(operation, cfg.Measure | cfg.Reset):
             qubits |= 1 << operation.qubit
         if isinstance(operation, cfg.Measure | cfg.Assign | cfg.Havoc) and operation.target is not None:

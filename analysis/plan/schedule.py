@@ -4,23 +4,20 @@ Walking backwards, an independent qubit is then measured, rotated and reset befo
 looked at, so n coins cost n terms and not 2**n.
 """
 
-from qasm_cost.analysis.plan.slicing import qubits_of
-from qasm_cost.analysis.plan.steps import Circuit, Clear, Forget, Observe, Step
-from qasm_cost.ir.unitary import Angle, Hadamard, Phase
-
-_Quantum = Phase | Hadamard | Clear
+from qasm_cost.analysis.plan.steps import Circuit, Forget, Observe, Quantum, Step, qubits_under
+from qasm_cost.ir.unitary import Angle, Phase
 
 
 class Scheduler:
     def __init__(self) -> None:
         self._steps: list[Step] = []
-        self._waiting: dict[int, tuple[_Quantum, list[int]]] = {}
+        self._waiting: dict[int, tuple[Quantum, list[int]]] = {}
         """Gates not yet placed, each with those just before it on its qubits."""
         self._latest: dict[int, int] = {}
         self._count = 0
 
-    def quantum(self, step: _Quantum) -> None:
-        qubits = [step.qubit] if isinstance(step, Clear) else qubits_of(step)
+    def quantum(self, step: Quantum) -> None:
+        qubits = qubits_under(step)
         earlier = [self._latest.get(qubit, -1) for qubit in qubits]
         if len(set(earlier)) == 1 and earlier[0] in self._waiting:
             previous, before = self._waiting[earlier[0]]
@@ -51,7 +48,7 @@ class Scheduler:
             self._steps.append(Circuit(steps))
 
 
-def _merged(first: _Quantum, second: _Quantum) -> Phase | None:
+def _merged(first: Quantum, second: Quantum) -> Phase | None:
     """Two rotations by pi/8 are an exact T gate, though each alone is not."""
     if not isinstance(first, Phase) or not isinstance(second, Phase) or first.conditions != second.conditions:
         return None
@@ -60,5 +57,5 @@ def _merged(first: _Quantum, second: _Quantum) -> Phase | None:
     return Phase(first.conditions, Angle(a.pis + b.pis, a.radians + b.radians))
 
 
-def _is_identity(step: _Quantum) -> bool:
+def _is_identity(step: Quantum) -> bool:
     return isinstance(step, Phase) and isinstance(a := step.angle, Angle) and not a.radians and not a.pis % 2

@@ -11,10 +11,11 @@ from qasm_cost.analysis.plan.dataflow import settle
 from qasm_cost.analysis.plan.fusion import Fused
 from qasm_cost.analysis.plan.nest import Nest, blocks_of
 from qasm_cost.ir import cfg
+from qasm_cost.ir.channel import PauliChannel, marginal
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.expr import Expr, variables
-from qasm_cost.ir.unitary import Hadamard, Phase, Step, Unmodelled
+from qasm_cost.ir.unitary import Hadamard, Phase, Scramble, Step, Unmodelled
 
 
 class GateStep(NamedTuple):
@@ -27,7 +28,9 @@ class Priced(NamedTuple):
     origin: int
 
 
-Kept: TypeAlias = GateStep | Priced | cfg.Measure | cfg.Reset | cfg.Assign | cfg.Havoc | cfg.Unsupported
+Kept: TypeAlias = (
+    GateStep | Priced | cfg.Noise | cfg.Measure | cfg.Reset | cfg.Assign | cfg.Havoc | cfg.Unsupported
+)
 
 
 class Slice(NamedTuple):
@@ -67,8 +70,24 @@ class _Backward:
                 self.qubits |= touched
                 self.kept.append(GateStep(step, gate.span))
 
+    def noise(self, noise: cfg.Noise) -> None:
+        """Noise makes no qubit live: a Pauli error on one qubit does not depend on the state of another."""
+        channel, qubits = noise.channel, noise.qubits
+        live = tuple([position for position, qubit in enumerate(qubits) if self.qubits >> qubit & 1])
+        if not live:
+            return
+        if isinstance(channel, Unmodelled):
+            self.qubits |= qubit_mask(list(qubits))
+            self.kept.append(GateStep(Scramble(qubits, channel), noise.span))
+        elif len(live) == len(qubits):
+            self.kept.append(noise)
+        elif isinstance(channel, PauliChannel) and (part := marginal(channel, live)).total:
+            self.kept.append(noise._replace(channel=part, qubits=tuple([qubits[i] for i in live])))
+
     def other(self, operation: cfg.Operation, origin: int) -> None:
-        if isinstance(operation, cfg.Measure):
+        if isinstance(operation, cfg.Noise):
+            self.noise(operation)
+        elif isinstance(operation, cfg.Measure):
             written = 0 if operation.target is None else mask(symbol_of(operation.target)) & self.live
             if written or self.qubits >> operation.qubit & 1:
                 self.live ^= written

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.ir.cfg import Delay, Tick
+from qasm_cost.ir.channel import Channel, Misread
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.unitary import Condition, Hadamard, Phase, Unmodelled
 
@@ -16,15 +17,33 @@ class Clear(NamedTuple):
     is_reset: bool = True
 
 
-class Circuit(NamedTuple):
-    """Consecutive gates and resets. Every angle is known."""
+class Fault(NamedTuple):
+    """A noise channel. A domain that cannot apply it must decline the program."""
 
-    steps: tuple[Phase | Hadamard | Clear, ...]
+    channel: Channel
+    qubits: tuple[int, ...]
+
+
+Quantum: TypeAlias = Phase | Hadamard | Clear | Fault
+
+
+def qubits_under(step: Quantum) -> list[int]:
+    if isinstance(step, Phase):
+        return [condition.qubit for condition in step.conditions]
+    return list(step.qubits) if isinstance(step, Fault) else [step.qubit]
+
+
+class Circuit(NamedTuple):
+    """Consecutive gates, resets and channels. Every angle is known."""
+
+    steps: tuple[Quantum, ...]
 
 
 class Observe(NamedTuple):
     qubit: int
     symbol: int | None
+    misread: Misread | None = None
+    """Only where there is a symbol."""
 
 
 class Let(NamedTuple):

@@ -13,7 +13,7 @@ from qasm_cost.analysis.plan import ranges
 from qasm_cost.analysis.plan.compiler import Compiler, within
 from qasm_cost.analysis.plan.schedule import Scheduler
 from qasm_cost.analysis.plan.slicing import GateStep, Kept, Priced, Slice, qubits_of
-from qasm_cost.analysis.plan.steps import Charge, Clear, Forget, Let, Observe, Stop
+from qasm_cost.analysis.plan.steps import Charge, Clear, Fault, Forget, Let, Observe, Stop
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.effort import spend
@@ -55,7 +55,7 @@ class Translation:
         """Returns the block's test."""
         spend(len(block.operations))
         for operation in block.operations:
-            if with_gates or not isinstance(operation, GateStep | cfg.Reset):
+            if with_gates or not isinstance(operation, GateStep | cfg.Reset | cfg.Noise):
                 self._translate(operation)
         branch = block.branch
         return ONE if branch is None else self._compile(branch.condition, branch.span, as_truth=True)
@@ -86,11 +86,16 @@ class Translation:
     def _translate(self, operation: Kept) -> None:
         if isinstance(operation, GateStep):
             self._gate(operation)
+        elif isinstance(operation, cfg.Noise):
+            assert not isinstance(operation.channel, Unmodelled)
+            self.scheduler.quantum(Fault(operation.channel, operation.qubits))
         elif isinstance(operation, cfg.Reset):
             self.scheduler.quantum(Clear(operation.qubit))
         elif isinstance(operation, cfg.Measure):
             symbol = None if operation.target is None else symbol_of(operation.target)
-            self.scheduler.other(Observe(operation.qubit, symbol))
+            self.scheduler.other(
+                Observe(operation.qubit, symbol, None if symbol is None else operation.misread)
+            )
             if symbol is not None:
                 ranges.forget(self.known, symbol, (0, 1))
         elif isinstance(operation, cfg.Assign):

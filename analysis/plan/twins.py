@@ -9,7 +9,7 @@ from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.nest import Cycle, blocks_of
-from qasm_cost.analysis.plan.steps import Circuit, Let, Observe, Step
+from qasm_cost.analysis.plan.steps import Circuit, Fault, Let, Observe, Quantum, Step
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.unitary import Phase
 
@@ -46,18 +46,19 @@ class _Renamer:
             raise _NotPlainError
         return (self.bits[bit], *map(self.test, diagram.children))
 
+    def quantum(self, step: Quantum) -> object:
+        if isinstance(step, Phase):
+            return (tuple([(self.qubits[c.qubit], c.axis, c.bit) for c in step.conditions]), step.angle)
+        if isinstance(step, Fault):
+            return (step.channel, tuple([self.qubits[qubit] for qubit in step.qubits]))
+        return (type(step), self.qubits[step.qubit])
+
     def step(self, step: Step) -> object:
         if isinstance(step, Circuit):
-            return tuple(
-                [
-                    (tuple([(self.qubits[c.qubit], c.axis, c.bit) for c in part.conditions]), part.angle)
-                    if isinstance(part, Phase)
-                    else (type(part), self.qubits[part.qubit])
-                    for part in step.steps
-                ]
-            )
+            return tuple(map(self.quantum, step.steps))
         if isinstance(step, Observe):
-            return (Observe, self.qubits[step.qubit], None if step.symbol is None else self.bits[step.symbol])
+            bit = None if step.symbol is None else self.bits[step.symbol]
+            return (Observe, self.qubits[step.qubit], bit, step.misread)
         if isinstance(step, Let) and symbols.is_bit(step.symbol):
             return (Let, self.bits[step.symbol], self.test(step.value))
         raise _NotPlainError

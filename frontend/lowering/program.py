@@ -23,10 +23,15 @@ _START = Span(1, 1)
 
 
 def lower(
-    module: Module, inputs: Mapping[str, str], expect: Sequence[str], problems: Problems, deadline: Deadline
+    module: Module,
+    inputs: Mapping[str, str],
+    expect: Sequence[str],
+    marked_gates: frozenset[str],
+    problems: Problems,
+    deadline: Deadline,
 ) -> Program:
     cx = Context(module, problems, deadline, STEPS)
-    cx.fixed_inputs = inputs
+    cx.fixed_inputs, cx.marked_gates = inputs, marked_gates
     first = _count_declared_qubits(module, problems, deadline) if module.physical_qubits else 0
     cx.physical_qubits = {number: first + rank for rank, number in enumerate(module.physical_qubits)}
     cx.run(module.statements)
@@ -49,6 +54,7 @@ def lower(
         gate_names=gate_names.all_names(cx),
         assumptions=frozenset(cx.assumptions),
         warnings=problems.in_source_order(),
+        noise_lines=module.noise_lines,
     )
 
 

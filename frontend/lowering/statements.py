@@ -9,12 +9,13 @@ from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical import declarations
 from qasm_cost.frontend.lowering.classical.expressions import evaluate
 from qasm_cost.frontend.lowering.control import branches, loops, subroutines
-from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names, measurements, shortcut
+from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names, measurements, noise, shortcut
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Exits, Steps, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
-from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode, UnitaryNode
-from qasm_cost.ir.cfg import Measure
+from qasm_cost.frontend.syntax.tree import Body, NoiseNode, Statement, TickNode, UnitaryNode
+from qasm_cost.ir.cfg import Measure, Operation
+from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.unitary import Unmodelled
 
 _GLOBAL_ONLY = {
@@ -30,7 +31,7 @@ _GLOBAL_ONLY = {
 _ALLOWED_IN_GATES = (
     ast.QuantumGate, ast.QuantumPhase, ast.QuantumBarrier, ast.QuantumNop, ast.DelayInstruction, ast.Box,
     ast.ForInLoop, ast.BranchingStatement, ast.CompoundStatement, ast.AliasStatement, ast.ConstantDeclaration,
-    TickNode,
+    TickNode, NoiseNode,
 )  # fmt: skip
 _REPLAYABLE = (
     ast.DelayInstruction,
@@ -39,6 +40,7 @@ _REPLAYABLE = (
     ast.QuantumReset,
     ast.QuantumBarrier,
     TickNode,
+    NoiseNode,
 )
 
 
@@ -67,10 +69,7 @@ def _take_shortcut(cx: Context, statement: Statement) -> bool:
     """Copies the operations that the same text gave before, or lowers a plain statement directly."""
     node, span, _, _ = statement
     if earlier := cx.frame.replays.get(id(node)):
-        operations = [
-            tuple.__new__(type(each), (*each[:-1], span)) if each.span is earlier[0] else each
-            for each in earlier[1]
-        ]
+        operations = [_moved(each, span) if each.span is earlier[0] else each for each in earlier[1]]
     else:
         reads = cx.context_reads
         operation = shortcut.lower_plain(cx, node, span) if type(node) is Plain else None
@@ -84,6 +83,12 @@ def _take_shortcut(cx: Context, statement: Statement) -> bool:
         if type(each) is Measure and each.target:
             cx.forget(each.target)
     return True
+
+
+def _moved(operation: Operation, span: Span) -> Operation:
+    if type(operation) is Measure:
+        return Measure(operation.qubit, operation.target, span)
+    return tuple.__new__(type(operation), (*operation[:-1], span))
 
 
 def _lower(cx: Context, statement: Statement) -> None:
@@ -161,6 +166,7 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.QuantumNop: measurements.barrier,
     ast.DelayInstruction: charges.delay,
     TickNode: charges.tick,
+    NoiseNode: noise.apply_channel,
     UnitaryNode: gate_calls.apply_matrix,
     ast.QubitDeclaration: declarations.declare_qubits,
     ast.ClassicalDeclaration: declarations.declare_variable,

@@ -9,6 +9,7 @@ from openqasm3 import ast
 from qasm_cost.frontend.limits import MAX_BYTES, MAX_INCLUDES
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.source import Source, read
+from qasm_cost.frontend.syntax.channels import ChannelReader
 from qasm_cost.frontend.syntax.dialects import freed_keywords
 from qasm_cost.frontend.syntax.fragments import Fragments
 from qasm_cost.frontend.syntax.markers import VERSION, Separated, separate
@@ -22,13 +23,24 @@ _BUILT_IN = ("stdgates.inc", "qelib1.inc")
 _BUILT_IN_IF_MISSING = ("braket_gates.inc",)
 
 
-def parse(source: Source, include_dirs: Sequence[Path], problems: Problems, deadline: Deadline) -> Module:
-    return _Files(source, include_dirs, problems, deadline).module
+def parse(
+    source: Source,
+    include_dirs: Sequence[Path],
+    problems: Problems,
+    deadline: Deadline,
+    noise_pragmas: bool | None = None,
+) -> Module:
+    return _Files(source, include_dirs, problems, deadline, noise_pragmas).module
 
 
 class _Files:
     def __init__(
-        self, source: Source, include_dirs: Sequence[Path], problems: Problems, deadline: Deadline
+        self,
+        source: Source,
+        include_dirs: Sequence[Path],
+        problems: Problems,
+        deadline: Deadline,
+        noise_pragmas: bool | None,
     ) -> None:
         self._include_dirs, self._problems, self._deadline = include_dirs, problems, deadline
         self._open = [os.path.realpath(source.directory / Path(source.path).name)] if source.directory else []
@@ -39,14 +51,21 @@ class _Files:
         version = 2 if header and header.group(1) == "2" else 3
         shapes = Shapes(freed_keywords(file.code) if version == 2 else ())
         self._fragments = Fragments(problems, deadline, version, shapes)
+        self._channels = ChannelReader(self._fragments, problems, noise_pragmas)
         statements = self._statements(file, None, source.directory)
         physical_qubits = sorted(self._fragments.physical_qubits)
         self.module = Module(
-            statements, version, physical_qubits, self._has_ticks, self._size, self._fragments.parse_in_full
+            statements,
+            version,
+            physical_qubits,
+            self._has_ticks,
+            self._size,
+            self._fragments.parse_in_full,
+            self._channels.lines,
         )
 
     def _statements(self, file: Separated, path: str | None, directory: Path | None) -> Body:
-        outline = Outline(file, path, self._fragments, self._problems, self._deadline)
+        outline = Outline(file, path, self._fragments, self._channels, self._problems, self._deadline)
         statements: Body = []
         for statement in outline.parse(self._version_end(file.code, outline)):
             is_include = isinstance(statement.node, ast.Include)

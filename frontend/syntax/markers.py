@@ -15,7 +15,7 @@ _NOT_CODE = re.compile(
     r"|\#pragma\b[^\n]*|p(?<!\wp)ragma\b[^\n]*"
 )
 _COST = re.compile(r"(?:(?:/[/*!]+\s*)?@|\#?pragma\s+(?=cost\.))( ?cost\b[.\w]*)", re.IGNORECASE)
-_TICK_COMMENT = re.compile(r"//\s*@cost\.tick")
+_HIDDEN_COMMENT = re.compile(r"//\s*@(cost\.(?:tick|noise))")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\x1a]")
 
 
@@ -62,8 +62,8 @@ def separate(text: str) -> Separated:
             markers.append(Marker(*match.span(), kind, cost.group(1), cost.end()))
         elif kind not in ("comment", "block"):
             markers.append(Marker(*match.span(), kind, None, match.end()))
-        if kind in ("annotation", "pragma") and (hidden := _TICK_COMMENT.search(text, *match.span())):
-            markers.append(Marker(hidden.start(), match.end(), "block", "cost.tick", hidden.end()))
+        if kind in ("annotation", "pragma") and (hidden := _HIDDEN_COMMENT.search(text, *match.span())):
+            markers.append(Marker(hidden.start(), match.end(), "block", hidden[1], hidden.end()))
         if "\n" not in found:
             return " " * len(found)
         block_comments.append(match.span())

@@ -8,6 +8,7 @@ from openqasm3 import ast
 from qasm_cost.frontend.limits import MAX_BLOCK_DEPTH
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax import extents
+from qasm_cost.frontend.syntax.channels import ChannelReader
 from qasm_cost.frontend.syntax.fragments import FragmentError, Fragments
 from qasm_cost.frontend.syntax.markers import Marker, Separated
 from qasm_cost.frontend.syntax.tree import Body, Statement, TickNode, UnitaryNode
@@ -18,6 +19,7 @@ _FIRST_WORD = re.compile(r"\s*+(\w+|.|)")
 _MAY_BE_PLAIN = re.compile(r"\s*+((\w++)[^;{}\n]{0,400}+;)")
 _OPAQUE = re.compile(r"opaque\s+[^\W\d]")
 _BRAKET = re.compile(r"#?pragma\s+braket\s+(unitary|noise)\b(.*)")
+_NOISE = "cost.noise"
 _BLOCK = ast.CompoundStatement([])
 _ONE = TickNode(ast.IntegerLiteral(1))
 _HEAD_ENDS: dict[str, Callable[[str, int], int]] = {
@@ -29,10 +31,17 @@ _HEAD_ENDS: dict[str, Callable[[str, int], int]] = {
 
 class Outline:
     def __init__(
-        self, file: Separated, path: str | None, fragments: Fragments, problems: Problems, deadline: Deadline
+        self,
+        file: Separated,
+        path: str | None,
+        fragments: Fragments,
+        channels: ChannelReader,
+        problems: Problems,
+        deadline: Deadline,
     ) -> None:
         self._file, self._code, self._path = file, file.code, path
         self._fragments, self._problems, self._deadline = fragments, problems, deadline
+        self._channels = channels
         self._markers = [marker for marker in reversed(file.markers) if not marker.is_written]
         self._offset = self._depth = 0
         self._counted, self._line, self._line_start = 0, 1, 0
@@ -240,14 +249,17 @@ class Outline:
     def _add_ticks(self, body: Body, offset: int, following: str) -> None:
         for marker in self._markers_before(offset):
             if marker.kind == "annotation" and following in ("", "{", "}"):
-                help = "write a tick here as a comment: `// @cost.tick`" if marker.keyword else None
+                what, keyword = ("noise", _NOISE) if marker.keyword == _NOISE else ("a tick", "cost.tick")
+                help = f"write {what} here as a comment: `// @{keyword}`" if marker.keyword else None
                 self._problems.error(
                     "syntax", "an annotation needs a statement after it", self._marked(marker), help
                 )
             elif marker.keyword is None and marker.kind != "unclosed":
                 body += self._foreign(marker)
-            elif not self._is_tick(marker):
+            elif not self._is_directive(marker):
                 self._refuse_marker(marker)
+            elif marker.keyword == _NOISE:
+                body += self._noise(marker, following)
             elif tick := self._tick(marker, following):
                 body.append(tick)
 
@@ -258,8 +270,8 @@ class Outline:
             return []
         span = self.span(marker.start, match.end(1) - marker.start)
         if match[1] == "noise":
-            self._problems.warn("ignored-noise", "costs are for the program without this noise", span)
-            return []
+            self.size += 1
+            return self._channels.pragma(match[2], span)
         matrix, _, qubits = match[2].partition("//")[0].rpartition(")")
         text = qubits.strip()
         span = self.span(match.start(2) + len(matrix) + 1 + qubits.find(text), max(1, len(text)))
@@ -269,9 +281,18 @@ class Outline:
             self._problems.error("syntax", "cannot read the qubits of this pragma", span)
             return []
 
-    def _is_tick(self, marker: Marker) -> bool:
+    def _noise(self, marker: Marker, following: str) -> Body:
+        self.size += 1
+        self._deadline.check()
+        span = self._marked(marker)
+        if following in ("def", "gate"):
+            message = f"this noise acts once, not at each use of the `{following}` below it"
+            self._problems.warn("noise-before-definition", message, span, "move it into the body")
+        return self._channels.read(self._file.text[marker.rest : marker.end], span)
+
+    def _is_directive(self, marker: Marker) -> bool:
         is_alone = marker.kind == "comment" and self._file.starts_line(marker.start)
-        return marker.keyword == "cost.tick" and (is_alone or marker.kind == "annotation")
+        return marker.keyword in ("cost.tick", _NOISE) and (is_alone or marker.kind == "annotation")
 
     def _tick(self, marker: Marker, following: str) -> Statement | None:
         self.has_ticks = True
@@ -307,8 +328,14 @@ class Outline:
         if marker.keyword is None:
             help = "after a gate modifier, put a space after `@`" if marker.kind == "annotation" else None
             self._problems.error("syntax", f"this {marker.kind} must stand before a statement", span, help)
+        elif marker.keyword == _NOISE:
+            help = "write `// @cost.noise` on a line of its own, where a statement could stand"
+            self._problems.error("misplaced-noise", "noise has no meaning here", span, help)
         elif marker.keyword != "cost.tick":
-            help = did_you_mean(f"@{marker.keyword}", ["@cost.tick"]) or "a cost is written `@cost.tick EXPR`"
+            help = (
+                did_you_mean(f"@{marker.keyword}", ["@cost.tick", "@cost.noise"])
+                or "a cost is written `@cost.tick EXPR`"
+            )
             self._problems.error("unknown-cost-keyword", f"`@{marker.keyword}` is not known", span, help)
         else:
             help = "write `// @cost.tick` on a line of its own, where a statement could stand"

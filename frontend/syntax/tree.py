@@ -14,6 +14,11 @@ class TickNode(NamedTuple):
     amount: ast.Expression
 
 
+class NoiseNode(NamedTuple):
+    call: Any
+    """A Plain or a gate call, which has the channel's name."""
+
+
 class UnitaryNode(NamedTuple):
     """Braket's `#pragma braket unitary(...)`, which applies a matrix."""
 
@@ -27,7 +32,7 @@ class Statement(NamedTuple):
     """
 
     node: Any
-    """A statement of the reference AST, whose own bodies are empty, a Plain, a TickNode or a UnitaryNode."""
+    """A statement of the reference AST, whose own bodies are empty, a Plain, or one of the nodes above."""
     span: Span
     """The first word."""
     text: str
@@ -60,6 +65,7 @@ class Module(NamedTuple):
     """The number of statements at every depth."""
     parse_in_full: Callable[[Statement], ast.Statement]
     """The reference parser's node for a plain statement."""
+    noise_lines: int = 0
 
 
 def span_of_words(text: str, origin: Span, first: int, last: int) -> Span:

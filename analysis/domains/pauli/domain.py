@@ -11,16 +11,28 @@ from flint import arb, fmpq
 
 from qasm_cost.analysis.domains.base import Observable, PullClassical, grouped
 from qasm_cost.analysis.domains.pauli import words
+from qasm_cost.analysis.domains.pauli.channels import by_true_outcome, through_fault
 from qasm_cost.analysis.domains.pauli.words import LETTERS, X, Y, Z
 from qasm_cost.analysis.expectation.algebra import accumulate, fix, where
 from qasm_cost.analysis.expectation.diagram import MAX_TERMS, Diagram, Terms, bind, combine, leaf, term_weight
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.nest import Cycle
-from qasm_cost.analysis.plan.steps import Circuit, Clear, Footprint, Forget, Let, Node, Observe
+from qasm_cost.analysis.plan.steps import (
+    Circuit,
+    Clear,
+    Fault,
+    Footprint,
+    Forget,
+    Let,
+    Node,
+    Observe,
+    Quantum,
+    qubits_under,
+)
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.numbers import HALF, ONE, Exact, Real
-from qasm_cost.ir.unitary import Angle, Hadamard, Phase
+from qasm_cost.ir.unitary import Angle, Phase
 
 _MAX_REMEMBERED = 2000
 _WIDE = 4096
@@ -31,12 +43,11 @@ _Image = list[tuple[int, Real | None]]
 
 
 class _Conjugation:
-    """U^H P U for one step. It depends only on the letters of P on the step's qubits."""
+    """The sum of K^H P K for one step. It depends only on the letters of P on the step's qubits."""
 
-    def __init__(self, step: Phase | Hadamard | Clear) -> None:
+    def __init__(self, step: Quantum) -> None:
         self._step = step
-        qubits = [c.qubit for c in step.conditions] if isinstance(step, Phase) else [step.qubit]
-        self.mask = sum(3 << 2 * qubit for qubit in qubits)
+        self.mask = sum(3 << 2 * qubit for qubit in qubits_under(step))
         self._images: dict[int, _Image] = {0: [(0, None)]}
 
     def apply(self, observable: Observable, most_terms: int) -> Observable:
@@ -59,6 +70,8 @@ class _Conjugation:
         step = self._step
         if isinstance(step, Phase):
             return _through_phase(step, pattern)
+        if isinstance(step, Fault):
+            return [*through_fault(step, pattern)]
         letter = pattern >> 2 * step.qubit
         if isinstance(step, Clear):
             return [(pattern, None)] if letter == Z else []
@@ -205,6 +218,8 @@ def _through_measurement(step: Observe, expectation: Diagram) -> Diagram:
     """P0 A0 P0 + P1 A1 P1 = (A0 + A1) / 2 + Z (A0 - A1) / 2, without the terms that flip the qubit."""
     flips, z = X << 2 * step.qubit, Z << 2 * step.qubit
     outcomes = [expectation if step.symbol is None else fix(expectation, step.symbol, bit) for bit in (0, 1)]
+    if step.misread and outcomes[0] is not outcomes[1]:
+        outcomes = by_true_outcome(step.misread, outcomes)
     # Equal balls under the two outcomes may hide unequal numbers, which only the identity can absorb.
     blurred = step.symbol is not None and expectation.has_balls
     if outcomes[0] is outcomes[1] and not outcomes[0].observables & flips and not blurred:

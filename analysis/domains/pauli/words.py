@@ -1,11 +1,8 @@
 """Pauli words as integers: bit 2q is X on qubit q, bit 2q + 1 is Z, and both together are Y."""
 
-import math
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import combinations
-
-from flint import fmpq
 
 from qasm_cost.analysis.domains.amplitude import IMAGINARY, Amplitude
 from qasm_cost.analysis.domains.base import crude_ceiling
@@ -106,19 +103,12 @@ def _square_root(value: Exact) -> Exact:
     """Exact if it lies in Q(sqrt 2), else rounded up."""
     a, b = numbers.parts(value)
     # (x + y sqrt 2)**2 = a + b sqrt 2 makes x**2 and 2 y**2 the roots of t**2 - a t + b**2 / 2.
-    gap = _rational_root(a * a - 2 * b * b)
+    gap = numbers.rational_root(a * a - 2 * b * b)
     for x_squared in () if gap is None else ((a + gap) / 2, (a - gap) / 2):
-        x, y = _rational_root(x_squared), _rational_root((a - x_squared) / 2)
+        x, y = numbers.rational_root(x_squared), numbers.rational_root((a - x_squared) / 2)
         if x is not None and y is not None:
             return numbers.absolute(numbers.surd(x, y if b >= 0 else -y))
     return numbers.short_ceiling(numbers.ball(value).sqrt())
-
-
-def _rational_root(value: fmpq) -> fmpq | None:
-    if value < 0:
-        return None
-    root = fmpq(math.isqrt(int(value.p)), math.isqrt(int(value.q)))
-    return root if root * root == value else None
 
 
 def _largest_diagonal_entry(qubits: list[int], terms: dict[int, Exact]) -> Exact:

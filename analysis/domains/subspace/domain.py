@@ -58,13 +58,13 @@ class _Move:
     """A path through a block, with its operator into each successor that it can reach."""
 
     def __init__(self, path: Path, test: Diagram, targets: list[tuple[int, int, Kraus] | None]) -> None:
-        self.steps, self.test, self.targets = path.steps, test, targets
+        self.steps, self.weight, self.test, self.targets = path.steps, path.weight, test, targets
 
     @cached_property
     def probability(self) -> Diagram:
         kraus = next((target[2] for target in self.targets if target), None)
         observable = kraus.source.observable(kraus.pull(kraus.target.gram)) if kraus else {}
-        return leaf({(0, (), number): value for number, value in observable.items()})
+        return leaf({(0, (), number): value * self.weight for number, value in observable.items()})
 
     def pull(self, successors: tuple[Diagram, Diagram], classical: PullClassical) -> tuple[Diagram, Diagram]:
         """The identity's coefficient, not yet weighted by the path's probability, and all the rest."""
@@ -78,7 +78,7 @@ class _Move:
         scalar, matrix = algebra.where(self.test, *scalars), algebra.where(self.test, *matrices)
         for step in reversed(self.steps):
             scalar, matrix = classical(step, scalar, True), classical(step, matrix, False)
-        return scalar, matrix
+        return scalar, algebra.scale(matrix, self.weight)
 
 
 def _through(kraus: Kraus, expectation: Diagram) -> Diagram:
@@ -128,8 +128,13 @@ class SubspaceDomain:
         return _Move(path, test, targets)
 
     def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+        for stage in reversed(self._reachable.stages.of[block]):
+            then, otherwise = self._pull_stage(stage, then, otherwise, classical), ZERO
+        return then
+
+    def _pull_stage(self, stage: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
         results = []
-        for moves in self._moves_of(block):
+        for moves in self._moves_of(stage):
             scalars, matrices = zip(*[move.pull((then, otherwise), classical) for move in moves], strict=True)
             # The probabilities add up to 1, so only differences from one path need to be weighted.
             weighted = [
@@ -192,7 +197,7 @@ class SubspaceDomain:
         return lambda residual: by_state([accelerate(residual, state) for state in range(len(spaces))])
 
     def _ways_round(self, cycle: Cycle, state: int) -> list[list[Kraus]]:
-        """A few of the paths from this state of the header back to it."""
+        """A few of the paths from this state of the header back to it. None goes through noise."""
         found: list[list[Kraus]] = []
         pending: list[tuple[int, int, list[Kraus]]] = [(cycle.header, state, [])]
         for _ in range(4 * len(cycle.blocks) + 16):

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from qasm_cost.analysis.domains.subspace import vectors
+from qasm_cost.analysis.domains.subspace.channels import terms_of
+from qasm_cost.analysis.domains.subspace.stages import END, Stages
 from qasm_cost.analysis.domains.subspace.vectors import Span, State, Vector
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import substitute
@@ -15,7 +17,20 @@ from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.dataflow import settle
 from qasm_cost.analysis.plan.nest import blocks_of
 from qasm_cost.analysis.plan.slicing import qubit_mask
-from qasm_cost.analysis.plan.steps import Charge, Circuit, Classical, Clear, Forget, Let, Observe, Step
+from qasm_cost.analysis.plan.steps import (
+    Charge,
+    Circuit,
+    Classical,
+    Clear,
+    Fault,
+    Forget,
+    Let,
+    Observe,
+    Quantum,
+    Step,
+    qubits_under,
+)
+from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.unitary import Hadamard, Phase
@@ -23,8 +38,6 @@ from qasm_cost.ir.unitary import Hadamard, Phase
 Pattern: TypeAlias = tuple[int, ...]
 """The tracked bits that are live and 1, and ~q for each frozen qubit q that is 1."""
 
-END = -1
-"""Stands for the block after the last."""
 MAX_PATHS = 512
 _MAX_FROZEN = 2
 
@@ -37,6 +50,8 @@ class Path(NamedTuple):
     steps: tuple[Classical, ...]
     """What is left for the diagrams: everything about the other variables."""
     states: list[State]
+    weight: numbers.Real = numbers.ONE
+    """What noise multiplies the path's term by."""
 
 
 def _tracked_bits(plan: Plan) -> int:
@@ -68,7 +83,7 @@ def _frozen_qubits(plan: Plan) -> dict[int, list[int]]:
             turned = (
                 [c.qubit for c in step.conditions if c.axis != "Z"]
                 if isinstance(step, Phase)
-                else [step.qubit]
+                else qubits_under(step)
             )
             found |= qubit_mask(turned)
         for target in plan.nest.successors[block]:
@@ -89,13 +104,16 @@ def _frozen_qubits(plan: Plan) -> dict[int, list[int]]:
 
 class Reachable:
     def __init__(self, plan: Plan, start: list[Vector]) -> None:
-        self._plan = plan
+        stages = self.stages = Stages(plan)
+        self._nodes = stages.nodes
         self._tracked = _tracked_bits(plan)
-        self._frozen = _frozen_qubits(plan)
-        self.spans: dict[int, dict[Pattern, Span]] = {block: {} for block in (*plan.nodes, END)}
+        frozen = _frozen_qubits(plan).items()
+        self._frozen = {stages.of[block][-1]: qubits for block, qubits in frozen if block in stages.of}
+        self.spans: dict[int, dict[Pattern, Span]] = {block: {} for block in (*self._nodes, END)}
         self._new: dict[int, dict[Pattern, list[Vector]]] = {block: {} for block in self.spans}
         self._arrive(0, (), [[(1, vector)] for vector in start])
-        settle([*blocks_of(plan.nest.pieces), END], [0], self._visit)
+        order = [stage for block in blocks_of(plan.nest.pieces) for stage in stages.of.get(block, ())]
+        settle([*order, END], [0], self._visit)
 
     def _arrive(self, block: int, pattern: Pattern, states: list[State]) -> bool:
         if pattern not in self.spans[block] and len(self.spans[block]) >= MAX_PATHS:
@@ -116,25 +134,23 @@ class Reachable:
 
     def targets(self, block: int, path: Path) -> tuple[Diagram, list[tuple[int, Pattern] | None]]:
         """The block's test on this path, and where each of its two outcomes leads, if it can occur."""
-        node = self._plan.nodes[block]
+        node = self._nodes[block]
         test = self._known(node.test, path)
         if node.then is None:
             return test, [(END, ()), None]
         return test, [
             (
                 target,
-                tuple(
-                    sorted(s for s in path.ones if s < 0 or symbols.mask(s) & self._plan.nodes[target].live)
-                ),
+                tuple(sorted(s for s in path.ones if s < 0 or symbols.mask(s) & self._nodes[target].live)),
             )
-            if possible and target in self._plan.nodes
+            if possible and target in self._nodes
             else None
             for target, possible in ((node.then, test is not ZERO), (node.otherwise, test is not ONE))
         ]
 
     def paths(self, block: int, pattern: Pattern, start: list[Vector]) -> list[Path]:
         paths = [Path(frozenset(pattern), (), [[(1, vector)] for vector in start])]
-        for step in self._plan.nodes[block].steps:
+        for step in self._nodes[block].steps:
             for part in step.steps if isinstance(step, Circuit) else [step]:
                 paths = [after for path in paths for after in self._advance(path, part) if any(after.states)]
                 vectors.check_total(vector for path in paths for state in path.states for _, vector in state)
@@ -160,8 +176,23 @@ class Reachable:
             return path._replace(steps=(*path.steps, Let(symbol, value)))
         return path._replace(ones=path.ones - {symbol} if value is ZERO else path.ones | {symbol})
 
-    def _advance(self, path: Path, step: Step | Phase | Hadamard | Clear) -> list[Path]:
+    def _advance(self, path: Path, step: Step | Quantum) -> list[Path]:
         spend(10)
+        if isinstance(step, Fault):
+            return [
+                path._replace(states=[operator(state) for state in path.states], weight=path.weight * weight)
+                for weight, operator in terms_of(step)
+            ]
+        if isinstance(step, Observe) and step.misread:
+            read = zip(self._advance(path, Observe(step.qubit, None)), step.misread, strict=True)
+            return [
+                self._write(true, step.symbol, ONE if record else ZERO)._replace(
+                    weight=path.weight * numbers.rational(chance)
+                )
+                for outcome, (true, wrong) in enumerate(read)
+                for record, chance in ((outcome, 1 - wrong), (1 - outcome, wrong))
+                if chance
+            ]
         if isinstance(step, Observe | Clear):
             reset = isinstance(step, Clear)
             symbol = step.symbol if isinstance(step, Observe) else None

@@ -25,7 +25,7 @@ from qasm_cost.frontend.lowering.state.values import FLOAT, Chosen, Number, Qubi
 from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement, UnitaryNode
-from qasm_cost.ir.cfg import Assumption, Gate, GateCall
+from qasm_cost.ir.cfg import Assumption, Gate, GateCall, GateEnd
 from qasm_cost.ir.unitary import Angle, Unmodelled
 
 _INVERSE = Number(-1.0)
@@ -52,7 +52,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
     _check_counts(cx, node, name, gate, len(arguments), len(control_bits))
     floats = [_parameter(cx, gate, argument) for argument in arguments] + powers
     operands = [operand(cx, qubit) for qubit in node.qubits]
-    rounds = _broadcast_width(cx, operands, node)
+    rounds = broadcast_width(cx, operands, node)
     is_chosen = Chosen in map(type, operands)
     if name == "gphase":
         operands = operands[: len(control_bits)]
@@ -65,7 +65,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
         for position in range(rounds):
             qubits = tuple([each.numbers[position if each.is_register else 0] for each in registers])
             if len(set(qubits)) < len(qubits):
-                _repeated_qubit(cx, node, qubits, is_chosen)
+                repeated_qubit(cx, node, qubits, is_chosen)
             elif cx.is_live:
                 _apply(cx, call, qubits)
 
@@ -134,7 +134,7 @@ def _check_counts(
         )
 
 
-def _broadcast_width(cx: Context, operands: list[Qubits | Chosen], node: Any) -> int:
+def broadcast_width(cx: Context, operands: list[Qubits | Chosen], node: Any) -> int:
     width = None
     for each, place in zip(operands, node.qubits, strict=True):
         numbers, is_register = sample_of(each)
@@ -145,7 +145,7 @@ def _broadcast_width(cx: Context, operands: list[Qubits | Chosen], node: Any) ->
     return 1 if width is None else width
 
 
-def _repeated_qubit(cx: Context, node: Any, qubits: tuple[int, ...], is_chosen: bool) -> None:
+def repeated_qubit(cx: Context, node: Any, qubits: tuple[int, ...], is_chosen: bool) -> None:
     if is_chosen:
         cx.unsupported(_SAME_QUBIT)
     else:
@@ -217,6 +217,8 @@ def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, 
     def once() -> None:
         cx.emit(GateCall(call.name, within, cx.statement.span))
         _run_body(cx, definition, call.parameters, qubits[controls:], modifiers)
+        if call.name in cx.marked_gates:
+            cx.emit(GateEnd(call.name, qubits, within, cx.statement.span))
 
     work = least_work(cx, definition)
     cx.foresee(work)

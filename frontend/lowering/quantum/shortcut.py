@@ -20,7 +20,7 @@ _OPERATOR = re.compile(r" ?([*/]) ?")
 def lower_plain(cx: Context, plain: Plain, span: Span) -> Gate | Measure | Reset | None:
     """The one operation that the statement stands for, or None if it needs the long way."""
     name, parameters, operands, target = plain
-    qubits = tuple([_qubit(cx, operand) for operand in operands])
+    qubits = tuple([plain_qubit(cx, operand) for operand in operands])
     if -1 in qubits:
         return None
     if name in ("measure", "reset"):
@@ -46,7 +46,7 @@ def _symbol(cx: Context, name: str) -> Symbol:
     return None
 
 
-def _qubit(cx: Context, operand: Operand) -> int:
+def plain_qubit(cx: Context, operand: Operand) -> int:
     name, index = operand
     if name == "$":
         return -1 if cx.frame.is_gate or index is None else cx.physical_qubits[index]

@@ -139,6 +139,7 @@ class Context:
         self.unrolled_for: dict[int, bool] = {}
         """By body, the loops that had to be unrolled before, and whether for an index."""
 
+        self.marked_gates: frozenset[str] = frozenset()
         self.fixed_inputs: Mapping[str, str] = {}
         self.inputs: list[Var] = []
         self.input_names: list[str] = []

@@ -1,0 +1,3 @@
+qubit q;
+// @cost.noise depolarising(0.01) q
+// @cost.noise h q
