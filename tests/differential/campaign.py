@@ -1,104 +1,136 @@
 """Compares qasm-cost with the reference on many random programs, and tallies what it finds.
 
-A program depends only on the seed and its number: `--seed S --first N --count 1` runs one again.
+A program depends only on its family, the seed and its number, which make up the name of a finding:
+`--family F --seed S --first N --count 1` runs one again.
 """
 
 import argparse
+import json
 import multiprocessing
 import os
-import random
 import re
 import sys
+import time
 import traceback
-from collections import Counter
+from collections import Counter, defaultdict
 from pathlib import Path
 
 # Threads only slow down matrices this small. This must be set before numpy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from tests.differential.claims import FAULTS, Finding, Verdict, examine
-from tests.differential.generator import generate
+from tests.differential.claims import examine
+from tests.differential.claims.verdict import WEAKNESSES, Finding, Verdict
+from tests.differential.families import FAMILIES, case_of, family_of
 
-BUGS = (*FAULTS, "crash", "hang")
 
-
-def judge(case, timeout, slow):
+def judge(family, seed, number, timeout):
+    """The verdict, and the processor time of the whole comparison."""
+    started = time.process_time()
     try:
-        verdict = examine(case, timeout)
+        verdict = examine(case_of(family, seed, number), timeout, getattr(FAMILIES[family], "check", None))
     except Exception as error:
         place = traceback.extract_tb(error.__traceback__)[-1]
-        headline = f"{type(error).__name__} in {Path(place.filename).name}, {place.name}"
-        return Verdict({}, [Finding("crash", f"{headline}\n{traceback.format_exc()}")], 0)
-    if verdict.seconds > slow:
-        verdict.findings.append(Finding("slow", f"{verdict.seconds:.1f} s"))
-    return verdict
+        headline = f"{type(error).__name__} in {Path(place.filename).name}, {place.name}: {error}"
+        verdict = Verdict([Finding("crash", f"{headline}\n{traceback.format_exc()}")])
+    if verdict.seconds > timeout / 2:
+        verdict.add("slow", f"{verdict.seconds:.1f} s")
+    return verdict, time.process_time() - started
 
 
 class Worker:
     """A child process, so that a run that ignores its time limit can be stopped."""
 
-    def __init__(self):
-        self.pool = multiprocessing.Pool(1)
+    def __init__(self, timeout):
+        self.pool, self.timeout = multiprocessing.Pool(1), timeout
 
-    def judge(self, case, timeout, slow):
-        patience = 5 * timeout + 20
+    def judge(self, *identity):
+        patience = 5 * self.timeout + 20
         try:
-            return self.pool.apply_async(judge, (case, timeout, slow)).get(patience)
+            return self.pool.apply_async(judge, (*identity, self.timeout)).get(patience)
         except multiprocessing.TimeoutError:
             self.pool.terminate()
             self.pool = multiprocessing.Pool(1)
-            return Verdict({}, [Finding("hang", f"no answer in {patience} s")], patience)
+            return Verdict([Finding("hang", f"no answer in {patience} s")]), patience
+
+
+class Tally:
+    """Counts under headings, which add up over the runs that share a file."""
+
+    def __init__(self, path):
+        self.path, self.tables = path, defaultdict(Counter)
+        if path and path.exists():
+            self.tables.update(
+                {title: Counter(counts) for title, counts in json.loads(path.read_text()).items()}
+            )
+
+    def add(self, family, verdict, seconds):
+        tables = self.tables
+        tables["Programs"][family] += 1
+        tables["Processor seconds"][family] += seconds
+        tables["Claims checked"].update(verdict.checked)
+        tables["Findings, by number of programs"].update({f.kind for f in verdict.findings} or ["none"])
+        causes = [
+            f for f in verdict.findings if f.kind in ("crash", "certificate-refused", "needless-unknown")
+        ]
+        tables["Reasons"].update({f"{kind}: {without_particulars(reason)}" for kind, reason in causes})
+
+    def finish(self):
+        if self.path:
+            self.path.write_text(json.dumps(self.tables, indent=1))
+        for title, counts in self.tables.items():
+            print(f"\n{title}: {counts.total():.0f}")
+            for name, count in counts.most_common(40):
+                print(f"{count:7.0f}  {name}")
 
 
 def save(path, case, findings):
-    notes = [f"metrics {case.metrics}, fixed {case.fixed}, inputs {case.inputs}, states {case.states}"]
-    notes += [line for finding in findings for line in f"{finding.kind}: {finding.detail}".splitlines()]
+    asked = {
+        name: value for name, value in case._asdict().items() if value and name not in ("text", "machine")
+    }
+    notes = [str(asked), *(line for kind, detail in findings for line in f"{kind}: {detail}".splitlines())]
     path.parent.mkdir(parents=True, exist_ok=True)
     # The notes come last, so that the line numbers in them stay right.
     path.write_text(case.text + "".join(f"// note: {note}\n" for note in notes), encoding="utf-8")
 
 
 def without_particulars(reason):
-    return re.sub(r"`[^`]*`", "`_`", re.sub(r"\d+", "N", reason.splitlines()[0]))[:150]
+    return re.sub(r"`[^`]*`", "`_`", re.sub(r"\d+", "N", reason.splitlines()[0].split(": ", 1)[-1]))[:130]
 
 
-def print_tally(title, counts):
-    print(f"\n{title}")
-    for name, count in counts.most_common():
-        print(f"{count:7}  {name}")
-
-
-def main():
+def arguments():
     parser = argparse.ArgumentParser(prog="python -m tests.differential.campaign", description=__doc__)
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--first", type=int, default=0, help="the number of the first program")
+    parser.add_argument("--family", action="append", choices=FAMILIES, help="repeatable; default: all")
+    parser.add_argument("--save", type=Path, metavar="DIR", help="write DIR/KIND/NAME.qasm for each finding")
+    parser.add_argument("--tally", type=Path, metavar="FILE", help="add the counts to those in this file")
+    parser.add_argument("--timeout", type=float, default=3, help="seconds for each analysis")
     parser.add_argument(
-        "--save", type=Path, metavar="DIR", help="write DIR/KIND/SEED_NUMBER.qasm for each finding"
+        "--seconds", type=float, default=float("inf"), help="start no program after this long"
     )
-    parser.add_argument("--timeout", type=float, default=5, help="seconds for each analysis")
-    parser.add_argument("--slow", type=float, default=2, help="seconds past which an analysis is a finding")
-    options = parser.parse_args()
-    worker, outcomes, statuses, reasons = Worker(), Counter(), Counter(), Counter()
+    return parser.parse_args()
+
+
+def main():
+    options, started, has_bugs = arguments(), time.monotonic(), False
+    worker, tally = Worker(options.timeout), Tally(options.tally)
     for number in range(options.first, options.first + options.count):
-        case = generate(random.Random(f"{options.seed}:{number}"))
-        answers, findings, _ = worker.judge(case, options.timeout, options.slow)
-        kinds = sorted({finding.kind for finding in findings})
-        outcomes.update(kinds or ["no finding"])
-        statuses.update(f"{cost.status} ({cost.initial})" for cost in answers.values())
-        causes = {("unknown", cost.reason) for cost in answers.values() if cost.status == "unknown"}
-        causes |= {finding for finding in findings if finding.kind in ("crash", "certificate-refused")}
-        reasons.update({f"{kind}: {without_particulars(reason)}" for kind, reason in causes})
-        for kind in kinds:
-            detail = next(finding.detail for finding in findings if finding.kind == kind)
-            print(f"{options.seed}_{number} {kind}: {detail.splitlines()[0][:160]}", flush=True)
+        if time.monotonic() - started > options.seconds:
+            break
+        identity = family_of(options.seed, number, options.family or tuple(FAMILIES)), options.seed, number
+        verdict, seconds = worker.judge(*identity)
+        tally.add(identity[0], verdict, seconds)
+        has_bugs |= bool(verdict.bugs)
+        name = "_".join(map(str, identity))
+        for kind, detail in dict(reversed(verdict.findings)).items():
+            if kind not in WEAKNESSES:
+                print(f"{name} {kind}: {detail.splitlines()[0][:200]}", flush=True)
             if options.save:
-                save(options.save / kind / f"{options.seed}_{number}.qasm", case, findings)
+                save(options.save / kind / f"{name}.qasm", case_of(*identity), verdict.findings)
     worker.pool.terminate()
-    print_tally(f"Outcomes of {options.count} programs", outcomes)
-    print_tally("Answers, one for each metric", statuses)
-    print_tally("Reasons, by number of programs", reasons)
-    return int(any(outcomes[kind] for kind in BUGS))
+    tally.finish()
+    return int(has_bugs)
 
 
 if __name__ == "__main__":

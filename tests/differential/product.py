@@ -1,23 +1,23 @@
 """The calls through which these tests reach qasm-cost."""
 
 import json
+from dataclasses import replace
 
-from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.api import _options
 from qasm_cost.analysis.pipeline import run
 from qasm_cost.frontend.source import from_text
 
 FINITE = ("exact", "bound")
 
 
-def analyse(text, metrics, fixed=None, **options):
-    """`metrics` may hold `expect:EXPR`, and `fixed` maps inputs to numbers."""
-    chosen = Options(
-        metrics=tuple(name for name in metrics if not name.startswith("expect:")),
-        expect=tuple(name.removeprefix("expect:") for name in metrics if name.startswith("expect:")),
-        inputs={name: str(value) for name, value in (fixed or {}).items()},
-        **options,
-    )
-    return run(from_text(text, "program.qasm"), chosen)
+def analyse(text, metrics, fixed=None, settings=(), **options):
+    """`metrics` may hold `expect:EXPR`. `settings` are as for `analyze`; `options` are fields of Options."""
+    asked = {
+        "metrics": [name for name in metrics if not name.startswith("expect:")],
+        "expect": [name.removeprefix("expect:") for name in metrics if name.startswith("expect:")],
+        "inputs": fixed or {},
+    }
+    return run(from_text(text, "program.qasm"), replace(_options(asked | dict(settings)), **options))
 
 
 def refusal(text, certificate):

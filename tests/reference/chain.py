@@ -23,6 +23,8 @@ SINGULAR, REGULAR = 1e-12, 1e-9
 """A singular value of 1 - T between these two cannot be told from 0."""
 NOISE, SIGNAL = 1e-14, 1e-9
 """Likewise for the cost per step of the runs that never end."""
+LARGEST = 1e20
+"""A run is dropped when one of its variables is this large."""
 DENSE, LARGEST_DENSE = 150, 1500
 
 _BLOCH = {"0": gates.Z, "1": -gates.Z, "+": gates.X, "-": -gates.X, "r": gates.Y, "l": -gates.Y, "m": 0}
@@ -39,17 +41,19 @@ def any_answer(declared):
     return sorted({declared.fit(value) for value in range(-2, 4)})
 
 
-def expected_costs(program, states=("",), inputs=None, extern=any_answer, max_nodes=20_000):
+def expected_costs(program, states=("",), inputs=None, extern=any_answer, max_nodes=20_000, machine=Machine):
     """One dictionary from metric to Estimate for each start state.
 
     A state has a letter for each qubit: one of `01+-rl`, or `m` for maximally mixed. It is padded with 0.
     `extern` gives, for a type, the equally likely answers of an extern of that type.
     """
-    store = [0] * program.slots
-    for name, target in program.inputs.items():
-        store[target.slot] = target.type.fit(inputs[name])
-    starts = np.array([_density(state.ljust(program.width, "0")) for state in states])
-    chain, limit = _Chain(Machine(program, extern), tuple(store), starts), 250
+    running = machine(program, extern)
+    return costs_from(running, 0, running.start(inputs), densities(program, states), max_nodes)
+
+
+def costs_from(machine, place, store, matrices, max_nodes):
+    """Like `expected_costs`, from any instruction, store and density matrices."""
+    chain, limit = _Chain(machine, place, store, matrices), 250
     while True:
         chain.explore(min(limit, max_nodes))
         found = chain.estimates()
@@ -60,6 +64,10 @@ def expected_costs(program, states=("",), inputs=None, extern=any_answer, max_no
 
 def _is_unfinished(estimates):
     return any(estimate.kind == "unfinished" for estimate in estimates.values())
+
+
+def densities(program, states):
+    return np.array([_density(state.ljust(program.width, "0")) for state in states])
 
 
 def _density(state):
@@ -90,13 +98,13 @@ class _Node:
         return self.basis[self.done :].view(complex).reshape(-1, self.size, self.size)
 
     def magnitude(self):
-        return float(min(max((abs(v) for v in self.key[1] if not isinstance(v, tuple)), default=0), 1e18))
+        return float(min(max((abs(v) for v in self.key[1] if not isinstance(v, tuple)), default=0), LARGEST))
 
 
 class _Chain:
-    def __init__(self, machine, store, starts):
+    def __init__(self, machine, place, store, starts):
         self.machine, self.size, self.nodes, self.queue = machine, starts.shape[1], {}, deque()
-        self.first_costs, arrived = machine.run(0, store, starts)
+        self.first_costs, arrived = machine.run(place, store, starts)
         self.entries = self._absorb(arrived)
 
     def _absorb(self, arrived):
@@ -105,7 +113,7 @@ class _Chain:
             node = self.nodes.get(key) or self.nodes.setdefault(key, _Node(key, self.size))
             was_finished = node.done == len(node.basis)
             edges.append((node, node.absorb(batch)))
-            if was_finished and node.done < len(node.basis) and node.magnitude() < 1e18:
+            if was_finished and node.done < len(node.basis) and node.magnitude() < LARGEST:
                 self.queue.append(node)
         return edges
 
@@ -149,7 +157,7 @@ class _Chain:
                     if target not in offsets:
                         start = offset + first
                         inflow[target][: len(block)] += block @ visits[start : start + block.shape[1]]
-        metrics = list(enumerate(self.machine.program.metrics))
+        metrics = list(enumerate(self.machine.metrics))
         return [
             {name: _estimate(totals[row, k], endless[row, k], doubt[k]) for row, name in metrics}
             for k in range(len(doubt))

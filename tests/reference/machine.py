@@ -2,139 +2,214 @@
 
 Nothing is normalised: a branch's probability is the trace of its matrix. That makes a run linear, so the
 matrices need not be states.
+
+Another meaning of a program, such as a noisy or a scheduled one, is a subclass that overrides the methods of
+some instructions. What it must remember between them goes in `own_slots`.
 """
 
 import heapq
 from collections import Counter
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from tests.reference import gates
+from tests.reference import prices
 from tests.reference.compiler import Label
+from tests.reference.expansion import applications, counts_of, expand, unitary_of
+from tests.reference.liveness import live_slots
 from tests.reference.values import Term
 
 IMPOSSIBLE = 1e-13
 """A measurement outcome whose matrix has no larger entry is rounding noise."""
+BEYOND = "rounds beyond the cap"
 
 
-class Step(NamedTuple):
-    """One application of a library gate."""
+class Focus(NamedTuple):
+    """The part of a program that is asked about. The default is all of it."""
 
-    name: str
-    matrix: np.ndarray
-    qubits: list
+    places: range | None = None
+    """A run ends when it leaves these instructions."""
+    cap: tuple | None = None
+    """(line, n): a run that starts round n + 1 of that loop pays 1 of the metric BEYOND, and ends."""
+    charged: frozenset | None = None
+    """Only these instructions cost anything."""
+    stops: tuple = ("head",)
+    """The instructions at which `Machine.run` hands a batch back."""
+    kept: tuple = ()
+    """Pairs of a place and the slots that must not be forgotten before it."""
+
+
+@dataclass
+class Run:
+    """A stretch of execution without a fork. `place` is that of the next instruction."""
+
+    place: int
+    store: tuple
+    batch: np.ndarray
+    paid: Counter = field(default_factory=Counter)
+
+    def write(self, slot, value):
+        self.store = with_value(self.store, slot, value)
 
 
 class Machine:
-    def __init__(self, program, extern):
-        self.program, self.extern = program, extern
-        self._row = {metric: row for row, metric in enumerate(program.metrics)}
+    """An instruction's method changes the run, or returns the (store, batch) of each way that it goes on."""
+
+    own_slots = ()
+    """The first values of further slots, numbered from `program.slots`. They are never forgotten."""
+
+    def __init__(self, program, extern, focus=Focus()):  # noqa: B008
+        self.program, self.extern_answers, self.focus = program, extern, focus
+        self.metrics = (BEYOND,) if focus.cap else program.metrics
+        self._row = {metric: row for row, metric in enumerate(self.metrics)}
         self._joins = {part.place for line in program.code for part in line if isinstance(part, Label)}
-        self._live = _live_slots(program.code)
-        self._gate = cache(self._expand)
+        self._joins |= {place for place, line in enumerate(program.code) if line[0] in focus.stops}
+        self._live = live_slots(program, focus)
+        self._gate = cache(self._gate)
+
+    def start(self, inputs):
+        """The first store. Its last slot counts the rounds of a capped loop."""
+        store = [0] * self.program.slots
+        for name, target in self.program.inputs.items():
+            store[target.slot] = target.type.fit(inputs[name])
+        return (*store, *self.own_slots, 0)
 
     def run(self, place, store, batch):
-        """Returns each metric's cost for each matrix, and the batches that reach a (head, store)."""
+        """Returns each metric's cost for each matrix, and the batches that reach a (stop, store)."""
         costs = np.zeros((len(self._row), len(batch)))
         arrived, waiting, order = {}, {(place, store): batch}, count()
-        queue = [(place, next(order), store)]
+        queue, inside = [(place, next(order), store)], self.focus.places
         while queue:
             place, _, store = heapq.heappop(queue)
-            for target, after, result in self._straight(place, store, waiting.pop((place, store)), costs):
-                live = self._live[target]
-                key = target, tuple([value if slot in live else 0 for slot, value in enumerate(after)])
-                table = arrived if self.program.code[target][0] == "head" else waiting
+            for target, after, result in self._straight(
+                Run(place, store, waiting.pop((place, store))), costs
+            ):
+                if inside is not None and target not in inside:
+                    continue
+                key = target, self._forget(after, self._live[target])
+                table = arrived if self.program.code[target][0] in self.focus.stops else waiting
                 if table is waiting and key not in waiting:
                     heapq.heappush(queue, (target, next(order), key[1]))
                 table[key] = table[key] + result if key in table else result
         return costs, arrived
 
-    def _straight(self, place, store, batch, costs):
+    def _forget(self, store, live):
+        slots = self.program.slots
+        return (*[value if slot in live else 0 for slot, value in enumerate(store[:slots])], *store[slots:])
+
+    def _straight(self, run, costs):
         """Runs until control forks or joins, and returns the (place, store, batch) that follow."""
-        paid, weights, following = Counter(), batch.trace(axis1=1, axis2=2).real, None
-        while following is None:
-            kind, *parts = self.program.code[place]
-            place += 1
-            if kind == "gate":
-                unitary, adjoint, prices = self._gate(parts[0].at(store))
-                batch = unitary @ batch @ adjoint
-                paid.update(prices)
-            elif kind == "set":
-                store = _with(store, parts[0], parts[1].at(store))
-            elif kind == "pay":
-                paid[parts[0]] += parts[1].at(store)
-            elif kind == "reset":
-                for qubit in parts[0].at(store):
-                    batch = _reset(batch, qubit)
-                    paid["resets"] += 1
-            elif kind == "measure":
-                qubits = parts[1].at(store)
-                paid["measurements"] += len(qubits)
-                following = [(place, _with(store, parts[0], v), b) for v, b in _measure(batch, qubits)]
-            elif kind == "extern":
-                answers = self.extern(parts[1])
-                following = [(place, _with(store, parts[0], v), batch / len(answers)) for v in answers]
-            elif kind == "jump" or (kind == "unless" and not parts[0].at(store)):
-                place = parts[-1].place
-            elif kind == "halt":
-                following = []
-            if following is None and place in self._joins:
-                following = [(place, store, batch)]
-        for metric, price in paid.items():
+        weights, ways, charged = run.batch.trace(axis1=1, axis2=2).real, None, self.focus.charged
+        while ways is None:
+            kind, *parts = self.program.code[run.place]
+            before = None if charged is None or run.place in charged else run.paid.copy()
+            run.place += 1
+            ways = getattr(self, kind)(run, *[p.at(run.store) if isinstance(p, Term) else p for p in parts])
+            run.paid = run.paid if before is None else before
+            if ways is None and run.place in self._joins:
+                ways = [(run.store, run.batch)]
+        for metric, price in run.paid.items():
             if metric in self._row:
                 costs[self._row[metric]] += float(price) * weights
-        return following
+        return [(run.place, store, batch) for store, batch in ways]
 
-    def _expand(self, call):
-        unitary, prices = np.eye(2**self.program.width, dtype=complex), []
-        for name, matrix, qubits in self._library_gates(call, prices):
-            unitary = gates.embed(matrix, qubits, self.program.width) @ unitary
-            prices += gates.metrics_of(matrix) if name != "gphase" else []
-        return unitary, unitary.conj().T, prices
+    def charge(self, run, key, times=1):
+        for metric, table in self.program.prices.items():
+            run.paid[metric] += times * prices.price(table, key)
 
-    def _library_gates(self, call, names):
-        """The steps that a call applies, in order. Adds the `gate:NAME` metrics to `names`."""
-        controls = sum(amount for kind, amount in call.modifiers if kind.endswith("ctrl"))
-        for k in range(max(map(len, call.operands), default=1)):
-            qubits = [operand[k % len(operand)] for operand in call.operands]
-            names.append(f"gate:{call.name}")
-            if call.name in self.program.gates:
-                body = self.program.body_of(call.name, call.angles, qubits[controls:])
-                steps = [step for inner in body for step in self._library_gates(inner, names)]
-            else:
-                steps = [Step(call.name, gates.LIBRARY[call.name](*call.angles), qubits[controls:])]
-            yield from _modify(steps, call.modifiers, qubits[:controls], call.name in self.program.gates)
+    def set(self, run, slot, value):
+        run.write(slot, value)
+
+    def pay(self, run, metric, amount):
+        run.paid[metric] += amount
+
+    def gate(self, run, call):
+        unitary, adjoint, costs = self._gate(call)
+        run.batch = unitary @ run.batch @ adjoint
+        run.paid.update(costs)
+
+    def _gate(self, call):
+        expansion = expand(self.program, call)
+        unitary, costs = unitary_of(expansion.steps, range(self.program.width)), counts_of(expansion)
+        for metric, table in self.program.prices.items():
+            costs[metric] = prices.of_gates(table, expansion)
+            if call.duration is not None and "delay" in table:
+                costs[metric] = len(applications(call)) * prices.of_duration(table, call.duration)
+        return unitary, unitary.conj().T, costs
+
+    def reset(self, run, qubits):
+        for qubit in qubits:
+            run.batch = reset(run.batch, qubit)
+        run.paid["resets"] += len(qubits)
+        self.charge(run, "reset", len(qubits))
+
+    def measure(self, run, slot, qubits):
+        run.paid["measurements"] += len(qubits)
+        self.charge(run, "measure", len(qubits))
+        return [(with_value(run.store, slot, value), part) for value, part in outcomes(run.batch, qubits)]
+
+    def extern(self, run, slot, declared):
+        answers = self.extern_answers(declared)
+        return [(with_value(run.store, slot, value), run.batch / len(answers)) for value in answers]
+
+    def delay(self, run, duration, qubits):
+        for metric, table in self.program.prices.items():
+            run.paid[metric] += prices.of_duration(table, duration)
+
+    def barrier(self, run, qubits):
+        pass
+
+    def open_box(self, run, duration):
+        if duration is not None:
+            self.delay(run, duration, ())
+
+    def close_box(self, run, duration):
+        pass
+
+    def noise(self, run, call):
+        """A `@cost.noise` line, as a call whose name is the channel's."""
+        raise NotImplementedError("this machine is noiseless")
+
+    def test(self, run):
+        """A run-time test of an `if`, `switch` or `while`."""
+        self.charge(run, "branch")
+
+    def unless(self, run, condition, label):
+        if not condition:
+            run.place = label.place
+
+    def jump(self, run, label):
+        run.place = label.place
+
+    def enter(self, run):
+        """Control reaches a loop from outside."""
+
+    def head(self, run):
+        """The top of a loop, before its test."""
+
+    def round(self, run, line):
+        if self.focus.cap and line == self.focus.cap[0]:
+            if run.store[-1] == self.focus.cap[1]:
+                run.paid[BEYOND] += 1
+                return []
+            run.store = (*run.store[:-1], run.store[-1] + 1)
+        return None
+
+    def too_deep(self, run):
+        raise NotImplementedError("a recursion that goes deeper than it was inlined")
+
+    def halt(self, run):
+        return []
 
 
-def _modify(steps, modifiers, controls, is_body):
-    for kind, amount in reversed(modifiers):
-        if kind.endswith("ctrl"):
-            for _ in range(amount):
-                control = controls.pop()
-                steps = [
-                    Step(name, gates.controlled(matrix, kind == "ctrl"), [control, *qubits])
-                    for name, matrix, qubits in steps
-                ]
-            continue
-        exponent = -1 if kind == "inv" else amount
-        if not is_body:
-            steps = [step._replace(matrix=gates.power(step.matrix, exponent)) for step in steps]
-            continue
-        if exponent != int(exponent):
-            raise NotImplementedError("a fractional power of a gate that the file defines")
-        once = steps if exponent >= 0 else [s._replace(matrix=s.matrix.conj().T) for s in reversed(steps)]
-        steps = once * abs(int(exponent))
-    return steps
-
-
-def _with(store, slot, value):
+def with_value(store, slot, value):
     return (*store[:slot], value, *store[slot + 1 :])
 
 
-def _reset(batch, qubit):
+def reset(batch, qubit):
     split = (2**qubit, 2, batch.shape[1] >> (qubit + 1))
     blocks = batch.reshape(len(batch), *split, *split)
     result = np.zeros_like(blocks)
@@ -142,30 +217,13 @@ def _reset(batch, qubit):
     return result.reshape(batch.shape)
 
 
-def _measure(batch, qubits):
-    outcomes = ((value, batch * mask) for value, mask in enumerate(_masks(batch.shape[1], qubits)))
-    return [(value, part) for value, part in outcomes if np.abs(part).max() > IMPOSSIBLE]
+def outcomes(batch, qubits):
+    """Pairs of a possible value of measuring `qubits`, and the batch after it."""
+    parts = ((value, batch * mask) for value, mask in enumerate(_masks(batch.shape[1], qubits)))
+    return [(value, part) for value, part in parts if np.abs(part).max() > IMPOSSIBLE]
 
 
 @cache
 def _masks(size, qubits):
     read = sum(((np.arange(size) & size >> (qubit + 1)) > 0) << k for k, qubit in enumerate(qubits))
     return [np.outer(read == value, read == value) for value in range(2 ** len(qubits))]
-
-
-def _live_slots(code):
-    """For each place, the slots whose values can still matter. Forgetting the rest keeps states few."""
-    live, changed = [frozenset()] * (len(code) + 1), True
-    while changed:
-        changed = False
-        for place in reversed(range(len(code))):
-            kind, *parts = code[place]
-            needed = frozenset() if kind in ("jump", "halt") else live[place + 1]
-            if kind in ("jump", "unless"):
-                needed |= live[parts[-1].place]
-            if kind != "set" or parts[0] in needed:
-                needed -= {parts[0]} if kind in ("set", "measure", "extern") else set()
-                needed = needed.union(*(part.reads for part in parts if isinstance(part, Term)))
-            changed |= needed != live[place]
-            live[place] = needed
-    return live

@@ -1,27 +1,60 @@
-"""Classical values: their types, their operators, and terms that compute them from a store."""
+"""Classical types, the conversions between them, and terms that compute a value from a store.
+
+Bits, integers and angles are held as Python integers, an angle as its bit pattern. An array is a tuple, and a
+duration is the complex number `ns + 1j * dt`.
+"""
 
 import math
 import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+_FLOATS = {16: np.float16, 32: np.float32}
+
 
 class Type(NamedTuple):
     kind: str
-    """One of bool, bit, int, uint and float."""
+    """One of bool, bit, int, uint, float, complex, angle, duration, array and qubit."""
     width: int | None = None
+    """For an array, its length."""
+    element: "Type | None" = None
+
+    @property
+    def bits(self):
+        return self.width or (1 if self.kind in ("bool", "bit") else 64)
+
+    @property
+    def is_wide(self):
+        return self.kind in ("int", "uint") and self.bits >= 32
+
+    def wrap(self, value):
+        """The number `value` as a register of this type holds it. An unsized `int` holds any integer."""
+        match self.kind:
+            case "float":
+                return float(_FLOATS.get(self.width, float)(value))
+            case "complex":
+                part = Type("float", self.width)
+                return complex(part.wrap(value.real), part.wrap(value.imag))
+            case "duration":
+                return complex(value)
+            case "array":
+                return tuple(map(self.element.wrap, value or [0] * self.width))
+            case "bool" | "bit" if self.width is None:
+                return int(bool(value))
+            case "int":
+                half = 1 << (self.bits - 1)
+                return (int(value) + half) % (2 * half) - half if self.width else int(value)
+        return int(value) % (1 << self.bits)
 
     def fit(self, value):
-        """`value` as this type holds it. Integers of 32 bits or more do not overflow."""
-        if self.kind == "float":
-            return float(value)
-        if self.kind == "bool" or (self.kind == "bit" and self.width is None):
-            return int(bool(value))
-        value, width = int(value), self.width or 32
-        if self.kind == "int":
-            half = 1 << (width - 1)
-            return value if width >= 32 else (value + half) % (2 * half) - half
-        return value if self.kind == "uint" and width >= 32 and value >= 0 else value % (1 << width)
+        """Like `wrap`, under the convention that integers of 32 bits or more do not overflow."""
+        return int(value) if self.is_wide and (self.kind == "int" or value >= 0) else self.wrap(value)
+
+
+BOOL, BIT, INT, FLOAT, COMPLEX = map(Type, ("bool", "bit", "int", "float", "complex"))
+DURATION, QUBITS = Type("duration"), Type("qubit")
 
 
 class Term(NamedTuple):
@@ -33,8 +66,8 @@ class Term(NamedTuple):
     """Set if the term is a variable."""
 
 
-def constant(value):
-    return Term(lambda store: value)
+def constant(value, declared=None):
+    return Term(lambda store: value, type=declared)
 
 
 def variable(slot, declared):
@@ -45,14 +78,37 @@ def apply(function, *terms, result=None):
     reads = frozenset().union(*(term.reads for term in terms))
     parts = [term.at for term in terms]
     if not reads:
-        return Term(constant(function(*(part(()) for part in parts))).at, type=result)
+        return constant(function(*(part(()) for part in parts)), result)
     return Term(lambda store: function(*[part(store) for part in parts]), reads, result)
 
 
-def divide(a, b):
-    if isinstance(a, float) or isinstance(b, float):
-        return a / b
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+def gather(terms):
+    return apply(lambda *found: found, *terms)
+
+
+def real(term):
+    """The term as a float. An angle gives its radians."""
+    unit = math.tau / (1 << term.type.bits) if term.type.kind == "angle" else 1.0
+    return apply(lambda value: value * unit, term, result=FLOAT)
+
+
+def convert(term, target, narrow):
+    """`narrow(target, number)` says how a number that is too large is stored."""
+    source = term.type or target
+    if target.kind == "angle" and source.kind == "angle":
+        term = apply(lambda steps: _rescale(steps, target.bits - source.bits), term)
+    elif target.kind == "angle" and source.kind != "bit":
+        term = apply(lambda radians: round(radians / math.tau * (1 << target.bits)), term)
+    elif target.kind == "float":
+        term = real(term._replace(type=source))
+    return apply(lambda value: narrow(target, value), term, result=target)
+
+
+def _rescale(steps, more_bits):
+    if more_bits >= 0:
+        return steps << more_bits
+    whole, rest = divmod(steps, 1 << -more_bits)
+    return whole + (2 * rest + whole % 2 > 1 << -more_bits)
 
 
 def inclusive_range(start, step, stop):
@@ -69,37 +125,6 @@ def write_bits(value, places, bits):
     return value
 
 
-BINARY = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": divide,
-    "%": lambda a, b: a - b * divide(a, b),
-    "**": operator.pow,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-    "&&": lambda a, b: bool(a and b),
-    "||": lambda a, b: bool(a or b),
-}
-FUNCTIONS = {
-    "arccos": math.acos,
-    "arcsin": math.asin,
-    "arctan": math.atan,
-    "cos": math.cos,
-    "exp": math.exp,
-    "log": math.log,
-    "popcount": int.bit_count,
-    "sin": math.sin,
-    "sqrt": math.sqrt,
-    "tan": math.tan,
-}
-CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "euler": math.e}
+def write_items(array, places, items):
+    written = dict(zip(places, items, strict=True))
+    return tuple(written.get(place, item) for place, item in enumerate(array))

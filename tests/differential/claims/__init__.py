@@ -1,0 +1,32 @@
+"""Holds each claim of qasm-cost about one program against the reference, and against its other answers."""
+
+import time
+
+from tests.differential.claims import agreement, loops, totals
+from tests.differential.claims.truth import Truth
+from tests.differential.claims.verdict import Verdict
+from tests.differential.product import FINITE, analyse, refusal
+
+
+def examine(case, timeout, further_check=None):
+    def answer(**options):
+        return analyse(case.text, case.metrics, case.fixed, case.settings, timeout=timeout, **options)
+
+    truth, verdict, started = Truth(case), Verdict(), time.process_time()
+    main = answer(certificate=True)
+    verdict.seconds, reports = time.process_time() - started, [main.report]
+    if case.rival and verdict.seconds < timeout / 2:
+        reports.append(answer(**case.rival).report)
+        agreement.check(truth, *reports, verdict)
+    for report in reports:
+        totals.check(truth, report, verdict)
+        if case.checks_loops and case.totals is None:
+            loops.check(truth, report, verdict)
+        if further_check:
+            further_check(case, report, verdict)
+    totals.check_strength(truth, main.report, verdict)
+    if any(cost.status in FINITE for cost in main.report.metrics.values()):
+        verdict.count("certificate")
+        if why := refusal(case.text, main.certificate):
+            verdict.add("certificate-refused", why)
+    return verdict

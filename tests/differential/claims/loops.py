@@ -1,0 +1,78 @@
+"""The claims about each loop: the cost of one run from its entry, and the cap on its rounds."""
+
+from fractions import Fraction
+
+from tests.differential.claims.totals import contradiction
+from tests.differential.claims.verdict import TOLERANCE
+from tests.differential.product import FINITE
+from tests.reference.expression import evaluate, variables_in
+
+LONGEST_CAP = 120
+
+
+def check(truth, report, verdict):
+    case = truth.case
+    figures = [cost for loop in report.loops for cost in loop.metrics.values()]
+    if not figures or any(map(truth.is_void, [*figures, *report.metrics.values()])):
+        return
+    names = {name for cost in figures if cost.status in FINITE for name in variables_in(cost.expression)}
+    loops = truth.loops(names)
+    entries = [e for inputs in case.inputs[:4] for e in loops.entries({**inputs, **case.fixed}, case.states)]
+    for reported in report.loops:
+        own = [entry for entry in entries if entry.loop.line == reported.line]
+        runs = [(entry, loops.costs(entry)) for entry in own]
+        for metric, cost in reported.metrics.items():
+            if own and not metric.startswith("expect:"):
+                verdict.count(f"loop {cost.status}")
+                found = _false_figure(case, metric, cost, runs, names)
+                if found := found or _false_infinity(truth, loops, reported.line, metric, cost):
+                    verdict.add(found[0], f"{metric} of the loop at line {reported.line}: {found[1]}")
+        if own and reported.rounds_for_confidence is not None:
+            _check_cap(case, loops, reported, own, verdict)
+
+
+def _false_figure(case, metric, cost, runs, names):
+    unreadable = None
+    for entry, costs in runs:
+        variables = entry.variables(names)
+        for start, matrix, estimates in zip(entry.starts, entry.matrices, costs, strict=True):
+            if start and cost.initial == "zero":
+                continue
+            value = None
+            if cost.status in FINITE and variables_in(cost.expression) <= variables.keys():
+                value = evaluate(cost.expression, variables, matrix)
+            elif cost.status in FINITE:
+                unreadable = "unreadable-figure", f"{cost.expression} names what is not in scope there"
+            is_zero = abs(matrix[0, 0] - 1) < 1e-12
+            if found := contradiction(case, metric, cost, value, estimates[metric], is_zero):
+                return f"loop-{found[0]}", f"{found[1]}, entered with {variables} from |{start or 0}>"
+    return unreadable
+
+
+def _false_infinity(truth, loops, line, metric, cost):
+    """If the program spends a finite amount in the loop, then every run of it has a finite cost."""
+    case = truth.case
+    if cost.status != "infinite" or not truth.spans(cost):
+        return None
+    states = case.states if cost.initial == "any" else ("",)
+    shares = [
+        s[metric] for inputs in case.inputs for s in loops.shares(line, {**inputs, **case.fixed}, states)
+    ]
+    if all(share.kind == "converged" for share in shares):
+        return "loop-not-infinite", f"infinite, but the program spends {shares[0].value} in it from |0>"
+    return None
+
+
+def _check_cap(case, loops, reported, entries, verdict):
+    cap, risk = reported.rounds_for_confidence, 1 - float(Fraction(case.settings["confidence"]))
+    if cap > LONGEST_CAP:
+        return
+    verdict.count("cap")
+    for entry in entries:
+        for start, chance in zip(entry.starts, loops.beyond(entry, cap), strict=True):
+            if (not start or reported.rounds_initial == "any") and chance.value > risk + TOLERANCE:
+                detail = (
+                    f"the loop at line {reported.line} exceeds {cap} rounds with probability {chance.value}"
+                )
+                verdict.add("cap-too-low", f"{detail} from |{start or 0}>")
+                return

@@ -1,0 +1,9 @@
+"""Loops that count in wide integers, up to limits that are inputs."""
+
+from tests.differential.writing.programs import ProgramWriter
+
+SHARE = 6
+
+
+def generate(rng):
+    return ProgramWriter(rng, counters=True).case()
