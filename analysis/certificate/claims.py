@@ -11,8 +11,8 @@ from qasm_cost.analysis.domains.pauli.words import LETTERS
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, bind, constant, leaf, leaves
 from qasm_cost.analysis.expectation.grammar import Algebra, Reader
+from qasm_cost.analysis.expectation.summands import grouped_by_variables
 from qasm_cost.analysis.expectation.symbols import symbol_of
-from qasm_cost.analysis.readout.answer import grouped_by_variables
 from qasm_cost.analysis.transformer.equation import Bound, RefusedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir.cfg import Program

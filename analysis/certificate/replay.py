@@ -3,22 +3,22 @@
 from collections.abc import Callable
 
 from qasm_cost.analysis.domains.base import Domain
+from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Charges
-from qasm_cost.analysis.readout.answer import from_zero
-from qasm_cost.analysis.readout.divergence import find_hazard, where_is
+from qasm_cost.analysis.readout.divergence import find_hazard
+from qasm_cost.analysis.rules.laws import Laws
+from qasm_cost.analysis.rules.segments import Totals
 from qasm_cost.analysis.rules.witness import Witness, check
-from qasm_cost.analysis.transformer.backward import Transformer
 from qasm_cost.analysis.transformer.equation import Bound, Equation, RefusedError, Solution, UnprovedError
-from qasm_cost.analysis.transformer.segments import Totals
 from qasm_cost.ir.numbers import Exact
 
 Supply = Callable[[Equation], Witness | None]
 """None leaves the equation unsolved, which is harmless where no run depends on it."""
 
 
-class _Checker(Transformer):
+class _Checker(Laws):
     def __init__(self, plan: Plan, domain: Domain, supply: Supply) -> None:
         super().__init__(plan, domain)
         self._supply = supply
@@ -30,7 +30,7 @@ class _Checker(Transformer):
         try:
             return check(equation, witness)
         except RefusedError as refusal:
-            raise RefusedError(f"{where_is(self.plan, equation.place)}: {refusal}") from None
+            raise RefusedError(f"{self.plan.describe(equation.place)}: {refusal}") from None
 
 
 def proved_total(
@@ -43,5 +43,5 @@ def proved_total(
     elif domain.initial == "zero":
         raise RefusedError("the proof covers the all-zero start only")
     if finding := find_hazard([summand.value for summand in summands], plan.context_at(0)):
-        raise RefusedError(f"{where_is(plan, finding.hazard.place)} is not proved to have a finite cost")
+        raise RefusedError(f"{plan.describe(finding.hazard.place)} is not proved to have a finite cost")
     return [Bound(without_hazards(summand.value), summand.loose) for summand in summands]

@@ -5,12 +5,12 @@ from typing import Literal, Protocol, TypeAlias
 
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms
 from qasm_cost.analysis.plan.nest import Cycle
-from qasm_cost.analysis.plan.steps import Classical, Footprint, Forget
+from qasm_cost.analysis.plan.steps import Circuit, Footprint, Forget, Observe, Step
 from qasm_cost.ir.numbers import ZERO, Exact, Real, absolute
 from qasm_cost.ir.polynomial import Monomial
 
 Observable: TypeAlias = dict[int, Real]
-PullClassical: TypeAlias = Callable[[Classical, Diagram, bool], Diagram]
+PullStatement: TypeAlias = Callable[[Step, Diagram, bool], Diagram]
 """Pulls an expectation back through a step, with or without what the step charges."""
 
 
@@ -20,8 +20,11 @@ class Domain(Protocol):
     is_local: bool
     """Whether a loop's value holds in every quantum state, and so wherever the same loop stands."""
 
-    def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+    def pull(self, block: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:
         """The expectation before a block, from those of its successors. The identity passes exactly."""
+
+    def admits(self, expectation: Diagram, block: int) -> bool:
+        """Whether it reads only the variables and observables that `pull` follows up to this block."""
 
     def is_untouched(self, expectation: Diagram, footprint: Footprint) -> bool:
         """Whether code with this footprint leaves the expectation's value alone."""
@@ -37,6 +40,14 @@ class Domain(Protocol):
 
     def accelerator(self, cycle: Cycle) -> Callable[[Diagram], Diagram]:
         """A cheap guess at the sum over all rounds. Only the search uses it, so it may be wrong."""
+
+
+class Stepwise(Domain, Protocol):
+    """A domain whose `pull` hands every step to the transformer, the quantum ones too."""
+
+    def through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram: ...
+
+    def through_measurement(self, step: Observe, expectation: Diagram) -> Diagram: ...
 
 
 def grouped(terms: Terms) -> dict[tuple[int, Monomial], Observable]:

@@ -5,9 +5,12 @@ divergence is not 0 has an infinite cost. A doubt proves nothing either way. Haz
 through the program like any expectation, so one that no run can reach vanishes on the way.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from qasm_cost.analysis.expectation.algebra import accumulate, keep
+from qasm_cost.analysis.expectation.cells import cell_of, nonzero_cases
+from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, keys_of, leaf, map_terms
 from qasm_cost.ir.numbers import ONE
 
@@ -61,3 +64,15 @@ def only_hazards(expectation: Diagram) -> Diagram:
 
 def without_hazards(expectation: Diagram) -> Diagram:
     return keep(expectation, lambda key: key[0] >= 0) if expectation.has_hazards else expectation
+
+
+def remaining(expectation: Diagram, given: Context) -> Iterator[tuple[Context, list[int]]]:
+    """Each case in which some hazards do not vanish, with their channels."""
+    for case, part in nonzero_cases(only_hazards(expectation), given):
+        cell = cell_of(case)
+        total: Terms = {}
+        for (channel, monomial, word), value in part.terms.items():
+            for image, factor in cell.expand(monomial).items():
+                accumulate(total, (channel, image, word), value * factor)
+        if channels := sorted({key[0] for key, value in total.items() if value}, reverse=True):
+            yield case, channels

@@ -47,6 +47,12 @@ class Plan:
             for step in node.steps
             if isinstance(step, Forget | Stop)
         }
+        self.unsupported = {
+            block
+            for block, node in self.nodes.items()
+            if any(isinstance(step, Stop) and step.operation is None for step in node.steps)
+        }
+        """The blocks with a statement past which no run is followed."""
         fresh = self.slices[0].qubits
         self.free_qubits = [qubit for qubit in range(fresh.bit_length()) if fresh >> qubit & 1]
         """The qubits whose start state can matter."""
@@ -66,6 +72,11 @@ class Plan:
 
     def span_of(self, place: int) -> Span:
         return (self.loops[place] if place in self.loops else self.trouble_spots[place]).span
+
+    def describe(self, place: int) -> str:
+        span = self.span_of(place)
+        what = "the loop" if place in self.loops else "the statement"
+        return f"{what} at line {span.line}" + (f" of {span.path}" if span.path else "")
 
     def footprint(self, blocks: Iterable[int]) -> Footprint:
         written = qubits = 0

@@ -30,6 +30,9 @@ class Charges:
         price = self.metric(operation)
         return rational(Fraction(price.price if isinstance(price, AtMost) else price))
 
+    def rate_of(self, step: Charge) -> fmpq:
+        return self.rate(step.operation) if step.origin in self.origins else fmpq(0)
+
 
 class Inventory:
     """Each block's operations, grouped so that a metric prices one of each sort."""

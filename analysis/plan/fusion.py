@@ -16,7 +16,22 @@ class Fused(NamedTuple):
 
 def is_straight(program: Program, loop: Loop) -> bool:
     """Whether one run of the loop costs just the sum of its operations' prices."""
-    return loop.header is None and not any(_varies(program.blocks[block]) for block in loop.blocks)
+    return (
+        loop.header is None
+        and not any(_varies(program.blocks[block]) for block in loop.blocks)
+        and _ends(program, loop)
+    )
+
+
+def _ends(program: Program, loop: Loop) -> bool:
+    """For blocks without a branch. A `while (true)` among them goes round by jumps alone."""
+    block = loop.entry
+    for _ in loop.blocks:
+        successors = program.blocks[block].successors
+        if not successors or successors[0] not in loop.blocks:
+            return True
+        block = successors[0]
+    return False
 
 
 def _varies(block: Block) -> bool:

@@ -6,9 +6,10 @@ from typing import Literal
 from flint import fmpq
 
 from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
+from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.questions.loop_cost import LoopCosts, Site, preferring
 from qasm_cost.analysis.questions.total import Answer
-from qasm_cost.analysis.readout.answer import from_zero, read_out
+from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.readout.extremes import float_above
 from qasm_cost.analysis.results import Cost, LoopReport
 from qasm_cost.analysis.search.prover import Prover

@@ -7,13 +7,14 @@ from functools import partial
 from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import constant
+from qasm_cost.analysis.expectation.summands import specialised
 from qasm_cost.analysis.machine.metrics import Metric
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.fusion import is_straight
 from qasm_cost.analysis.plan.nest import Piece
 from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost, read_out, specialised
+from qasm_cost.analysis.readout.answer import finite_cost, read_out
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import Session, Setback

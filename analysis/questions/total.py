@@ -5,9 +5,10 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.domains.methods import LAST_RESORT, PRECISIONS, Method
+from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges, charges_of
 from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost, from_zero, is_precise, read_out
+from qasm_cost.analysis.readout.answer import finite_cost, is_precise, read_out
 from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import Session, Setback

@@ -1,49 +1,20 @@
 """From the summands of an expectation without hazards to a `Cost`."""
 
-import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from qasm_cost.analysis.domains.pauli import words
-from qasm_cost.analysis.expectation import algebra, symbols
-from qasm_cost.analysis.expectation.context import Context, clip, symbol_range
-from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaves, map_terms
+from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation.context import Context
+from qasm_cost.analysis.expectation.diagram import leaves
+from qasm_cost.analysis.expectation.summands import grouped_by_variables, specialised
 from qasm_cost.analysis.readout import extremes
 from qasm_cost.analysis.readout.pieces import Piece, pieces_of
 from qasm_cost.analysis.readout.printing import Printer, add_up
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
-from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.numbers import Exact
-
-
-def from_zero(expectation: Diagram) -> Diagram:
-    """A diagram of Pauli sums in the state |0...0>."""
-
-    def diagonal(terms: Terms) -> Terms:
-        kept: Terms = {}
-        for (channel, monomial, word), value in terms.items():
-            if words.is_diagonal(word):
-                algebra.accumulate(kept, (channel, monomial, 0), value)
-        return kept
-
-    return map_terms(expectation, diagonal) if expectation.observables else expectation
-
-
-def grouped_by_variables(values: list[Diagram], apart_above: float = 1024) -> list[Diagram]:
-    """Adds up summands that share a variable; independent ones read better, and cost less, apart."""
-    groups: dict[int, list[Diagram]] = {}
-    for value in values:
-        sharing = [reads for reads in groups if reads & value.reads or reads == value.reads]
-        merged = [part for reads in sharing for part in groups.pop(reads)]
-        groups[value.reads | sum(sharing)] = [*merged, value]
-    sums = []
-    for reads in sorted(groups, key=lambda reads: (not reads, reads & -reads)):
-        apart = math.prod(len(leaves(part)) for part in groups[reads]) > apart_above
-        sums += groups[reads] if apart else [algebra.add(*groups[reads])]
-    return sums
 
 
 class Readout(NamedTuple):
@@ -62,12 +33,6 @@ class Readout(NamedTuple):
             chosen = [extremes.at_zero(piece) for piece in pieces] if at_zero else pieces
             tops.append(extremes.worst_case(chosen, complete=everywhere))
         return extremes.total(tops)
-
-
-def specialised(expectation: Diagram, given: Context) -> Diagram:
-    ranges = {symbol: symbol_range(symbol, given) for symbol in symbols.members(expectation.reads)}
-    fixed = {symbol: poly.constant(int(low)) for symbol, (low, high) in ranges.items() if low == high}
-    return clip(algebra.substitute(expectation, fixed), given)
 
 
 def read_out(summands: list[Bound], given: Context) -> Readout:

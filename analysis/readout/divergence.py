@@ -6,10 +6,9 @@ from flint import arb
 
 from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.expectation import algebra, symbols
-from qasm_cost.analysis.expectation.cells import cell_of, nonzero_cases
 from qasm_cost.analysis.expectation.context import Context, facts
-from qasm_cost.analysis.expectation.diagram import Diagram, Terms
-from qasm_cost.analysis.expectation.hazards import Hazard, hazard_of, only_hazards
+from qasm_cost.analysis.expectation.diagram import Diagram
+from qasm_cost.analysis.expectation.hazards import Hazard, hazard_of, only_hazards, remaining
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.slicing import reads
 from qasm_cost.analysis.plan.steps import Charge
@@ -44,33 +43,16 @@ def _example(warnings: Diagram, case: Context) -> tuple[Hazard, dict[int, int]] 
     return None
 
 
-def _left_over(terms: Terms, case: Context) -> list[int]:
-    """The channels that do not vanish in this case."""
-    cell = cell_of(case)
-    total: Terms = {}
-    for (channel, monomial, word), value in terms.items():
-        for image, factor in cell.expand(monomial).items():
-            algebra.accumulate(total, (channel, image, word), value * factor)
-    return sorted({key[0] for key, value in total.items() if value}, reverse=True)
-
-
 def find_hazard(expectations: list[Diagram], given: Context) -> Finding | None:
     """None if all of them vanish. A proof of divergence goes before a doubt."""
     doubts = []
     for warnings in map(only_hazards, expectations):
         qubits = [qubit for qubit, _ in words.factors(warnings.observables)]
-        for case, part in nonzero_cases(warnings, given):
-            if channels := _left_over(part.terms, case):
-                if example := _example(warnings, case):
-                    return Finding(*example, qubits)
-                doubts += [Finding(hazard_of(channel), None, qubits) for channel in channels]
+        for case, channels in remaining(warnings, given):
+            if example := _example(warnings, case):
+                return Finding(*example, qubits)
+            doubts += [Finding(hazard_of(channel), None, qubits) for channel in channels]
     return doubts[0] if doubts else None
-
-
-def where_is(plan: Plan, place: int) -> str:
-    span = plan.span_of(place)
-    what = "the loop" if place in plan.loops else "the statement"
-    return f"{what} at line {span.line}" + (f" of {span.path}" if span.path else "")
 
 
 def _cause(plan: Plan, header: int) -> str:
@@ -101,7 +83,7 @@ def why_infinite(plan: Plan, finding: Finding) -> str:
     start = f" from some start states of {qubit_list(plan, finding.qubits)}" if finding.qubits else ""
     condition = f", for example with {inputs}" if inputs else ""
     place = finding.hazard.place
-    return f"{where_is(plan, place)} has no finite expected cost{start}{condition}: {_cause(plan, place)}"
+    return f"{plan.describe(place)} has no finite expected cost{start}{condition}: {_cause(plan, place)}"
 
 
 def why_unknown(plan: Plan, finding: Finding, failures: dict[int, str]) -> str:
@@ -112,7 +94,7 @@ def why_unknown(plan: Plan, finding: Finding, failures: dict[int, str]) -> str:
         reason = plan.trouble_spots[place].cause.reason
     else:
         reason = "it, or a loop that it leads to, may never end; cap the rounds, or fix inputs with --input"
-    return f"no bound for {where_is(plan, place)}: {reason}"
+    return f"no bound for {plan.describe(place)}: {reason}"
 
 
 def qubit_list(plan: Plan, qubits: list[int]) -> str:

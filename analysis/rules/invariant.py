@@ -16,7 +16,7 @@ from qasm_cost.analysis.expectation.algebra import add, subtract, where
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.expectation.hazards import doubt, only_hazards, without_hazards
 from qasm_cost.analysis.rules import positivity
-from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution
+from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution, is_affected
 from qasm_cost.solver.handelman import Certificate
 
 _ROUNDS_UNROLLED = 8
@@ -60,8 +60,9 @@ def check(equation: Equation, witness: InvariantWitness) -> Solution:
     invariant, context, domain = witness.invariant, equation.context, equation.domain
     if invariant.has_hazards or invariant.has_unknowns or invariant.has_balls:
         raise RefusedError("the invariant is not an exact expectation")
-    if equation.choice and equation.transformer.is_affected(equation.choice, invariant):
+    if equation.choice and is_affected(domain, equation.choice, invariant):
         raise RefusedError("the bound depends on what is chosen")
+    equation.require_in_scope(invariant)
     found = conditions(equation, invariant)
     positivity.check(
         found.nonnegative, context, witness.nonnegative, domain, "that the invariant is at least 0"

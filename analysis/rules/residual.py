@@ -72,6 +72,8 @@ def rounds_error(equation: Equation, rounds: Diagram) -> fmpq:
 def check(equation: Equation, witness: ResidualWitness) -> Solution:
     if equation.choice:
         raise RefusedError("a choice has no residual")
+    equation.require_in_scope(witness.approximation)
+    equation.require_in_scope(witness.rounds)
     error = rounds_error(equation, witness.rounds)
     if error >= 1 or witness.most_rounds * (1 - error) < 2 * largest_norm(witness.rounds):
         raise RefusedError("the number of rounds is not bounded as claimed")

@@ -17,9 +17,9 @@ from qasm_cost.analysis.rules.witness import Witness, check
 from qasm_cost.analysis.search.approximation import Approximator, find_residual, solves_exactly
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
+from qasm_cost.analysis.search.sharing import Sharing
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
 from qasm_cost.analysis.search.traps import trapped
-from qasm_cost.analysis.transformer.backward import Transformer
 from qasm_cost.analysis.transformer.equation import (
     MAX_COUNTER_STATES,
     Equation,
@@ -54,7 +54,7 @@ class _Proof(NamedTuple):
         )
 
 
-class Prover(Transformer):
+class Prover(Sharing):
     def __init__(self, plan: Plan, domain: Domain, decide: Callable[[int, System], list[Exact]]) -> None:
         """`decide` asks the backend for a model of one place's system, and raises UnprovedError."""
         super().__init__(plan, domain)

@@ -12,10 +12,9 @@ from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
 from qasm_cost.analysis.readout.answer import names_of
-from qasm_cost.analysis.readout.divergence import where_is
+from qasm_cost.analysis.rules.segments import Totals
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.transformer.equation import UndecidedError
-from qasm_cost.analysis.transformer.segments import Totals
 from qasm_cost.ir import effort
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.numbers import Exact
@@ -70,7 +69,7 @@ class Session:
 
     def busy_with(self) -> str:
         prover = self._latest
-        return where_is(prover.plan, prover.working_on) if prover and prover.working_on else "the program"
+        return prover.plan.describe(prover.working_on) if prover and prover.working_on else "the program"
 
     def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
         """Raises OutOfTimeError."""

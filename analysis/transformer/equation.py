@@ -3,19 +3,18 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
+from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import clip, symbol_range
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, choose
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, choose, keys_of
 from qasm_cost.analysis.expectation.hazards import without_hazards
+from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.steps import Forget
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
-
-if TYPE_CHECKING:
-    from qasm_cost.analysis.transformer.backward import Transformer
 
 MAX_COUNTER_STATES = 135
 """Counters with up to this many combinations of values are spelt out, and so solved exactly."""
@@ -26,6 +25,9 @@ class Bound(NamedTuple):
 
     value: Diagram
     loose: bool = False
+
+
+NOTHING = Bound(ZERO)
 
 
 class Problem(NamedTuple):
@@ -80,8 +82,28 @@ def as_an_attempt() -> Iterator[None]:
         pass
 
 
+def is_affected(domain: Domain, step: Forget, expectation: Diagram) -> bool:
+    if step.symbol is not None:
+        return bool(expectation.reads & symbols.mask(step.symbol))
+    return any(domain.disturbs(step, key[2]) for key in keys_of(expectation))
+
+
+class Rounds(Protocol):
+    """The transformer, once it is told what the loops inside are worth."""
+
+    plan: Plan
+    domain: Domain
+
+    def round(
+        self, header: int, again: Diagram, exits: tuple[Diagram, ...], charges: Charges | None
+    ) -> Bound:
+        """The expectation at a loop's header, given those after one round and at the exits."""
+
+    def pose(self, problem: Problem) -> "Equation": ...
+
+
 class Equation:
-    def __init__(self, transformer: "Transformer", problem: Problem) -> None:
+    def __init__(self, transformer: Rounds, problem: Problem) -> None:
         plan = transformer.plan
         self.transformer, self.problem, self.domain = transformer, problem, transformer.domain
         self.place, self.constant = problem.place, problem.constant
@@ -90,10 +112,22 @@ class Equation:
         self.choice = step if isinstance(step, Forget) else None
         self.writes = 0 if self.choice else plan.footprints[problem.place].variables
         self.is_counted = problem.place in plan.loops and plan.loops[problem.place].kind == "for"
-        self._images: dict[Diagram, Bound] = {}
 
     def with_constant(self, constant: Diagram) -> "Equation":
-        return Equation(self.transformer, Problem(self.place, Bound(constant)))
+        return self.transformer.pose(Problem(self.place, Bound(constant)))
+
+    def require_in_scope(self, expectation: Diagram) -> None:
+        """The transformer follows only what matters at a place, so a witness may speak of nothing else."""
+        if self.choice:
+            known = self.constant.value
+            observables = {key[2] for key in keys_of(expectation)} - {key[2] for key in keys_of(known)}
+            fits = observables <= {0} and not expectation.reads & ~(
+                known.reads | self.problem.admissible.reads
+            )
+        else:
+            fits = self.domain.admits(expectation, self.place)
+        if not fits:
+            raise RefusedError("the witness reads a variable or an observable that is not followed there")
 
     def linear(self, expectation: Diagram) -> Bound:
         """L: one round that comes back to the header, at no cost."""
@@ -110,12 +144,8 @@ class Equation:
         return self.separated(expectation)
 
     def apply(self, expectation: Diagram) -> Bound:
-        """`round`, remembered; but not for a template, whose round adds to the system being built."""
-        if expectation.has_unknowns:
-            return self.round(expectation)
-        if expectation not in self._images:
-            self._images[expectation] = self.round(expectation)
-        return self._images[expectation]
+        """`round`, for an expectation that is likely to come again."""
+        return self.round(expectation)
 
     @cached_property
     def returning(self) -> Diagram:
@@ -123,15 +153,15 @@ class Equation:
         return ONE if self.choice else algebra.where(without_hazards(self.linear(ONE).value), ONE, ZERO)
 
     def next_power(self, expectation: Diagram) -> Diagram:
-        """L in canonical form. Multiples share one computation, and so do all metrics."""
+        """L in canonical form. All multiples pose the same equations to the loops inside."""
         factor = algebra.unit_scale(expectation)
-        key = (self.place, algebra.scale(expectation, numbers.ONE / factor))
-        if key not in self.transformer.powers:
-            image = self.linear(key[1])
-            if image.loose:
-                raise RefusedError("a round is only bounded, so it is not a linear map")
-            self.transformer.powers[key] = self.canonical(image.value)
-        return algebra.scale(self.transformer.powers[key], factor)
+        return algebra.scale(self.unit_power(algebra.scale(expectation, numbers.ONE / factor)), factor)
+
+    def unit_power(self, expectation: Diagram) -> Diagram:
+        image = self.linear(expectation)
+        if image.loose:
+            raise RefusedError("a round is only bounded, so it is not a linear map")
+        return self.canonical(image.value)
 
     def canonical(self, expectation: Diagram) -> Diagram:
         """Spells out the narrow variables that the loop writes, so equal functions are equal diagrams."""

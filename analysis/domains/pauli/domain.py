@@ -9,7 +9,7 @@ from typing import Literal
 
 from flint import arb, fmpq
 
-from qasm_cost.analysis.domains.base import Observable, PullClassical, grouped
+from qasm_cost.analysis.domains.base import Observable, PullStatement, grouped
 from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.domains.pauli.channels import by_true_outcome, through_fault
 from qasm_cost.analysis.domains.pauli.words import LETTERS, X, Y, Z
@@ -23,8 +23,6 @@ from qasm_cost.analysis.plan.steps import (
     Fault,
     Footprint,
     Forget,
-    Let,
-    Node,
     Observe,
     Quantum,
     qubits_under,
@@ -34,7 +32,6 @@ from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.numbers import HALF, ONE, Exact, Real
 from qasm_cost.ir.unitary import Angle, Phase
 
-_MAX_REMEMBERED = 2000
 _WIDE = 4096
 """With more qubits, keeping a mask for each gate would take quadratic memory."""
 
@@ -112,40 +109,25 @@ class PauliDomain:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._alike: dict[object, int] = {}
-        self._shapes: dict[int, int | None] = {}
-        """The first block that does the same as each one, if nothing in it depends on the metric."""
-        self._pulled: dict[tuple[int | None, Diagram, Diagram], Diagram] = {}
         self._conjugations: dict[object, _Conjugation] = {}
         self._circuits: dict[int, list[_Conjugation]] = {}
         self._images: dict[int, dict[int, Observable]] = {}
 
-    def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+    def pull(self, block: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:
         node = self._plan.nodes[block]
-        if block not in self._shapes:
-            plain = all(isinstance(step, Circuit | Observe | Let) for step in node.steps)
-            self._shapes[block] = self._alike.setdefault((node.steps, node.test), block) if plain else None
-        key = (self._shapes[block], then, otherwise)
-        before = self._pulled.get(key) or self._pull(node, then, otherwise, classical)
-        if (
-            key[0] is not None
-            and (then.observables | otherwise.observables | before.observables).bit_count() <= 8
-        ):
-            if len(self._pulled) > _MAX_REMEMBERED:
-                self._pulled.clear()
-            self._pulled[key] = before
-        return before
-
-    def _pull(self, node: Node, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
         expectation = where(node.test, then, otherwise)
         for step in reversed(node.steps):
-            if isinstance(step, Circuit):
-                expectation = self._through_circuit(step, expectation)
-            elif isinstance(step, Observe):
-                expectation = _through_measurement(step, expectation)
-            else:
-                expectation = classical(step, expectation, True)
+            expectation = statement(step, expectation, True)
         return expectation
+
+    def admits(self, expectation: Diagram, block: int) -> bool:
+        live = self._plan.slices[block]
+        return not (
+            expectation.reads & ~live.variables or words.support(expectation.observables) & ~live.qubits
+        )
+
+    def through_measurement(self, step: Observe, expectation: Diagram) -> Diagram:
+        return _through_measurement(step, expectation)
 
     def _backwards(self, circuit: Circuit) -> Iterable[_Conjugation]:
         if len(self._plan.program.qubits) > _WIDE:
@@ -157,7 +139,7 @@ class PauliDomain:
             self._circuits[id(circuit)] = [self._conjugations[step] for step in reversed(circuit.steps)]
         return self._circuits[id(circuit)]
 
-    def _through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
+    def through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
         if not expectation.observables:
             return expectation
         images = self._images.setdefault(id(circuit), {})

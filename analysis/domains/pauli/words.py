@@ -7,6 +7,8 @@ from itertools import combinations
 from qasm_cost.analysis.domains.amplitude import IMAGINARY, Amplitude
 from qasm_cost.analysis.domains.base import crude_ceiling
 from qasm_cost.analysis.domains.spectrum import Matrix, largest_eigenvalue
+from qasm_cost.analysis.expectation import algebra
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms, map_terms
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import Exact
@@ -50,6 +52,19 @@ def anticommute(a: int, b: int) -> bool:
 
 def is_diagonal(word: int) -> bool:
     return all(letter == Z for _, letter in factors(word))
+
+
+def from_zero(expectation: Diagram) -> Diagram:
+    """A diagram of Pauli sums in the state |0...0>."""
+
+    def diagonal(terms: Terms) -> Terms:
+        kept: Terms = {}
+        for (channel, monomial, word), value in terms.items():
+            if is_diagonal(word):
+                algebra.accumulate(kept, (channel, monomial, 0), value)
+        return kept
+
+    return map_terms(expectation, diagonal) if expectation.observables else expectation
 
 
 def act(word: int, qubits: list[int], column: int) -> tuple[int, Amplitude]:

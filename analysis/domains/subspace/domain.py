@@ -11,7 +11,7 @@ from typing import Literal
 from flint import fmpq
 
 from qasm_cost.analysis.domains.amplitude import real_and_imag
-from qasm_cost.analysis.domains.base import Observable, PullClassical, crude_ceiling, grouped
+from qasm_cost.analysis.domains.base import Observable, PullStatement, crude_ceiling, grouped
 from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.domains.spectrum import largest_eigenvalue
 from qasm_cost.analysis.domains.subspace import forms
@@ -25,6 +25,7 @@ from qasm_cost.analysis.expectation.diagram import (
     Terms,
     child_at,
     combine,
+    keys_of,
     leaf,
     map_terms,
     node,
@@ -66,7 +67,7 @@ class _Move:
         observable = kraus.source.observable(kraus.pull(kraus.target.gram)) if kraus else {}
         return leaf({(0, (), number): value * self.weight for number, value in observable.items()})
 
-    def pull(self, successors: tuple[Diagram, Diagram], classical: PullClassical) -> tuple[Diagram, Diagram]:
+    def pull(self, successors: tuple[Diagram, Diagram], statement: PullStatement) -> tuple[Diagram, Diagram]:
         """The identity's coefficient, not yet weighted by the path's probability, and all the rest."""
         scalars, matrices = [ZERO, ZERO], [ZERO, ZERO]
         for side, target in enumerate(self.targets):
@@ -77,7 +78,7 @@ class _Move:
                 matrices[side] = _through(kraus, after) if after.observables else ZERO
         scalar, matrix = algebra.where(self.test, *scalars), algebra.where(self.test, *matrices)
         for step in reversed(self.steps):
-            scalar, matrix = classical(step, scalar, True), classical(step, matrix, False)
+            scalar, matrix = statement(step, scalar, True), statement(step, matrix, False)
         return scalar, algebra.scale(matrix, self.weight)
 
 
@@ -93,7 +94,7 @@ class SubspaceDomain:
     is_local = False
 
     def __init__(self, plan: Plan, initial: Literal["any", "zero"]) -> None:
-        self.initial = initial
+        self._plan, self.initial = plan, initial
         self._free = plan.free_qubits if initial == "any" else []
         starts = [0]
         for qubit in self._free:
@@ -127,15 +128,15 @@ class SubspaceDomain:
                 targets[side] = (place[0], list(spaces).index(place[1]), Kraus(source, target, columns))
         return _Move(path, test, targets)
 
-    def pull(self, block: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+    def pull(self, block: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:
         for stage in reversed(self._reachable.stages.of[block]):
-            then, otherwise = self._pull_stage(stage, then, otherwise, classical), ZERO
+            then, otherwise = self._pull_stage(stage, then, otherwise, statement), ZERO
         return then
 
-    def _pull_stage(self, stage: int, then: Diagram, otherwise: Diagram, classical: PullClassical) -> Diagram:
+    def _pull_stage(self, stage: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:
         results = []
         for moves in self._moves_of(stage):
-            scalars, matrices = zip(*[move.pull((then, otherwise), classical) for move in moves], strict=True)
+            scalars, matrices = zip(*[move.pull((then, otherwise), statement) for move in moves], strict=True)
             # The probabilities add up to 1, so only differences from one path need to be weighted.
             weighted = [
                 algebra.multiply(algebra.subtract(scalar, scalars[0]), move.probability)
@@ -144,6 +145,15 @@ class SubspaceDomain:
             ]
             results.append(algebra.add(scalars[0], *weighted, *matrices))
         return by_state(results)
+
+    def admits(self, expectation: Diagram, block: int) -> bool:
+        # The tracked bits are in the pattern, so a write of one never reaches a diagram.
+        followed = self._plan.nodes[block].live & ~self._reachable.tracked | symbols.mask(symbols.STATE)
+        return not expectation.reads & ~followed and all(
+            forms.is_observable(key[2], space.size)
+            for state, space in enumerate(self._spaces[block].values())
+            for key in keys_of(child_at(expectation, STATE_FORM, state))
+        )
 
     def is_untouched(self, expectation: Diagram, footprint: Footprint) -> bool:
         changing = footprint.variables | symbols.mask(symbols.STATE)

@@ -31,6 +31,11 @@ _MAX_EXACT_PRODUCTS = 40_000
 _MAX_SPARSE_DIMENSION = 6
 
 
+def is_observable(number: int, size: int) -> bool:
+    row, column = divmod(number // 2, MAX_DIMENSION)
+    return not number or row + number % 2 <= column < size
+
+
 def entries_of(observable: Observable) -> Entries:
     """Leaves the identity out."""
     entries: Entries = {}
@@ -38,8 +43,6 @@ def entries_of(observable: Observable) -> Entries:
         if number:
             cell, imaginary = divmod(number, 2)
             place = divmod(cell, MAX_DIMENSION)
-            if place[0] + imaginary > place[1]:
-                raise ValueError(f"{number} is not the number of an observable")
             entries[place] = entries.get(place, 0) + (from_parts(0, value) if imaginary else value)
     return entries
 

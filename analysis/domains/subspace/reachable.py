@@ -106,7 +106,7 @@ class Reachable:
     def __init__(self, plan: Plan, start: list[Vector]) -> None:
         stages = self.stages = Stages(plan)
         self._nodes = stages.nodes
-        self._tracked = _tracked_bits(plan)
+        self.tracked = _tracked_bits(plan)
         frozen = _frozen_qubits(plan).items()
         self._frozen = {stages.of[block][-1]: qubits for block, qubits in frozen if block in stages.of}
         self.spans: dict[int, dict[Pattern, Span]] = {block: {} for block in (*self._nodes, END)}
@@ -166,13 +166,13 @@ class Reachable:
         return paths
 
     def _known(self, diagram: Diagram, path: Path) -> Diagram:
-        bits = symbols.members(diagram.reads & self._tracked)
+        bits = symbols.members(diagram.reads & self.tracked)
         return substitute(diagram, {bit: poly.constant(int(bit in path.ones)) for bit in bits})
 
     def _write(self, path: Path, symbol: int | None, value: Diagram) -> Path:
         if symbol is None:
             return path
-        if not symbols.mask(symbol) & self._tracked:
+        if not symbols.mask(symbol) & self.tracked:
             return path._replace(steps=(*path.steps, Let(symbol, value)))
         return path._replace(ones=path.ones - {symbol} if value is ZERO else path.ones | {symbol})
 

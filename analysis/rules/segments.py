@@ -10,7 +10,7 @@ from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.nest import Cycle, blocks_of, head
 from qasm_cost.analysis.plan.steps import Footprint
-from qasm_cost.analysis.transformer.backward import Transformer, pass_through
+from qasm_cost.analysis.rules.laws import Laws, added, pass_through
 from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir.effort import spend
 
@@ -23,20 +23,19 @@ def _merged(summands: list[Bound]) -> list[Bound]:
     for summand in summands:
         if summand.value is not ZERO or summand.loose:
             groups.setdefault((summand.value.reads, not summand.value.observables), []).append(summand)
-    return [
-        Bound(algebra.add(*[s.value for s in group]), any(s.loose for s in group))
-        for group in groups.values()
-    ]
+    return [added(*group) for group in groups.values()]
 
 
 class Totals:
-    def __init__(self, transformer: Transformer) -> None:
+    def __init__(self, transformer: Laws) -> None:
         self._transformer = transformer
         plan = transformer.plan
         self._segments = [segment for segment in plan.nest.segments() if head(segment[0]) in plan.nodes]
         self._straight = [
-            not any(isinstance(piece, Cycle) for piece in segment) for segment in self._segments
+            not any(isinstance(piece, Cycle) or piece in plan.unsupported for piece in segment)
+            for segment in self._segments
         ]
+        """Whether every run is known to get through."""
         self._blocks = [list(blocks_of(segment)) for segment in self._segments]
         self._footprints = [plan.footprint(blocks) for blocks in self._blocks]
         self._earlier = [Footprint()]
@@ -52,7 +51,7 @@ class Totals:
             return ONE
         if index not in self._chances:
             segment = self._segments[index]
-            ends = {head(self._segments[index + 1][0]): ONE}
+            ends = [head(self._segments[index + 1][0])]
             self._chances[index] = self._transformer.chance_of_ending(segment, ends)
         return self._chances[index]
 
