@@ -15,6 +15,8 @@ _PI_DIGITS = 60
 _PI_BELOW = Fraction(3141592653589793238462643383279502884197169399375105820974944, 10**_PI_DIGITS)
 _PI_ABOVE = _PI_BELOW + Fraction(1, 10**_PI_DIGITS)
 _TOLERANCE = Fraction(1, 10**12)
+_ROUNDING = Fraction(1, 1 << 50)
+"""Of a double, in units of the multiple of pi that it stands for."""
 
 
 def pi_times(numerator: int, denominator: int = 1) -> Angle:
@@ -73,12 +75,17 @@ def may_snap(radians: float) -> bool:
     return abs(radians) > 10**6 or abs(steps - round(steps)) < 1e-4
 
 
-def snap(a: Angle) -> Angle:
-    """The multiple of pi/64 that is provably within 1e-12, or else `a` itself."""
-    if not a.radians and 64 % a.pis.denominator == 0:
+def snap(a: Turn, gain: Fraction | int = 1) -> Turn:
+    """The multiple of pi/64 that is provably within 1e-12, or else `a` itself.
+
+    `gain` is what powers will multiply the angle by. It multiplies the distance too, unless that is
+    only the rounding of the multiple to a double.
+    """
+    if isinstance(a, Unmodelled) or (not a.radians and 64 % a.pis.denominator == 0):
         return a
     if abs(a.radians) < 10**6 > abs(a.pis) and not may_snap(float(a.pis) * math.pi + float(a.radians)):
         return a
     nearest = Fraction(round(64 * (a.pis + a.radians / _PI_BELOW)), 64)
-    is_near = all(abs((a.pis - nearest) * pi + a.radians) <= _TOLERANCE for pi in (_PI_BELOW, _PI_ABOVE))
-    return Angle(nearest) if is_near else a
+    distance = max(abs((a.pis - nearest) * pi + a.radians) for pi in (_PI_BELOW, _PI_ABOVE))
+    allowed = min(_TOLERANCE, max(_TOLERANCE / gain, abs(nearest) * _ROUNDING))
+    return Angle(nearest) if distance <= allowed else a

@@ -13,6 +13,9 @@ _Vector = list[complex]
 # Rounding errors stay far below this, and the entries of unequal products of a few Clifford+T steps
 # differ by far more.
 _NOISE = 1e-9
+_MOST_STEPS = 200
+
+ANY_KIND: tuple[GateKind, ...] = ("clifford", "t", "toffoli", "rotation")
 
 
 def possible_kinds(width: int, may_be_toffoli: bool) -> tuple[GateKind, ...]:
@@ -34,6 +37,13 @@ def kinds_of(steps: Sequence[Phase], core: Sequence[Phase], width: int) -> tuple
     if width > 3 or any(eighths(step.angle) is None for step in steps):
         return ("rotation",)
     return (_kind_of_product(steps, width),)
+
+
+def with_likely_kind(kinds: tuple[GateKind, ...], steps: Sequence[Phase], width: int) -> tuple[GateKind, ...]:
+    """Arbitrary angles can cancel in a power. Doubles cannot prove that, so both kinds stay possible."""
+    if kinds != ("rotation",) or width > 3 or not 1 < len(steps) <= _MOST_STEPS:
+        return kinds
+    return tuple(dict.fromkeys((_kind_of_product(steps, width), *kinds)))
 
 
 def _has_toffoli_conditions(step: Phase) -> bool:
@@ -73,7 +83,7 @@ def _run(steps: Sequence[Phase], vector: _Vector) -> _Vector:
         part = vector
         for qubit, axis, bit in conditions:
             part = [(a + (-1) ** bit * b) / 2 for a, b in zip(part, _pauli(part, qubit, axis), strict=True)]
-        factor = cmath.exp(1j * math.pi * float(angle.pis)) - 1
+        factor = cmath.exp(1j * (math.pi * float(angle.pis) + math.fmod(angle.radians, math.tau))) - 1
         vector = [a + factor * b for a, b in zip(vector, part, strict=True)]
     return vector
 

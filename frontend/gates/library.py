@@ -136,7 +136,7 @@ STDGATES = {
     "cx": _controlled(_X), "CX": _controlled(_X), "cy": _controlled(_Y), "cz": _controlled(_Z),
     "cp": _controlled(_P), "cphase": _controlled(_P), "ch": _controlled(_H),
     "crx": _controlled(_RX), "cry": _controlled(_RY), "crz": _controlled(_RZ),
-    "cu": LibraryGate(4, 1, _euler, controls=1),
+    "cu": LibraryGate(4, 1, _qiskit_u, controls=1),
     "swap": _SWAP, "cswap": _controlled(_SWAP), "ccx": _controlled(_X, 2),
 }  # fmt: skip
 
@@ -145,7 +145,6 @@ QELIB1 = {
     "u0": LibraryGate(1, 1, lambda _: Form(())),
     "sxdg": _SXDG, "csx": _controlled(_SX), "cu1": _controlled(_P),
     "cu3": LibraryGate(3, 1, _qiskit_u, controls=1),
-    "cu": LibraryGate(4, 1, _qiskit_u, controls=1),
     "rxx": _RXX, "rzz": _RZZ,
     "c3x": _controlled(_X, 3), "c4x": _controlled(_X, 4), "c3sqrtx": _controlled(_SX, 3),
     "rccx": LibraryGate(0, 2, lambda: Form((_on("01", PI), _on("1l", PI))), controls=1),
@@ -153,7 +152,7 @@ QELIB1 = {
         0, 2, lambda: Form((_on("01", PI), _on("1l", PI)), HALF), controls=2
     ),
 }  # fmt: skip
-"""What qelib1.inc has beyond stdgates.inc. Its `cu` has another phase."""
+"""What qelib1.inc has beyond stdgates.inc."""
 
 QISKIT = {
     "cs": _controlled(_S), "csdg": _controlled(_SDG), "ccz": _controlled(_Z, 2),

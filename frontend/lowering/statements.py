@@ -1,6 +1,6 @@
 """Lowers each statement by its kind, and carries on after an error."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from openqasm3 import ast
@@ -46,10 +46,9 @@ _REPLAYABLE = (
 
 def run(cx: Context, body: Body) -> None:
     outer = cx.statement
-    if cx.frame.modifiers.exponents and cx.frame.modifiers.is_reversed:
-        body = _reversed(body)
+    is_reversed = cx.frame.modifiers.exponents and cx.frame.modifiers.is_reversed
     try:
-        for statement in body:
+        for statement in _backwards(cx, body) if is_reversed else body:
             cx.statement = statement
             cx.spend(1)
             if cx.graph.block is None or not _take_shortcut(cx, statement):
@@ -58,11 +57,21 @@ def run(cx: Context, body: Body) -> None:
         cx.statement = outer
 
 
-def _reversed(body: Body) -> Body:
-    """Names are still declared before the gates that use them."""
-    declares = [isinstance(each.node, ast.AliasStatement | ast.ConstantDeclaration) for each in body]
-    names = [each for each, is_name in zip(body, declares, strict=True) if is_name]
-    return names + [each for each, is_name in zip(body, declares, strict=True) if not is_name][::-1]
+def _backwards(cx: Context, body: Body) -> Iterator[Statement]:
+    """The declarations in order, then the rest from last to first, each among the names that it saw."""
+    scopes, names = cx.frame.scopes, dict(cx.frame.scopes[-1])
+    postponed = []
+    for statement in body:
+        if isinstance(statement.node, ast.AliasStatement | ast.ConstantDeclaration):
+            yield statement
+            names = dict(scopes[-1])
+        else:
+            postponed.append((statement, names))
+    for statement, names in reversed(postponed):
+        if len(names) != len(scopes[-1]):
+            cx.frame.replays.clear()
+        scopes[-1] = names
+        yield statement
 
 
 def _take_shortcut(cx: Context, statement: Statement) -> bool:

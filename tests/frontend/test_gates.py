@@ -53,7 +53,6 @@ FORMULAS = {
     "gphase": lambda angle: np.array([[cis(angle)]]),
     "u3": lambda *angles: cis(-sum(angles) / 2) * specified_u(*angles),
     "u2": lambda phi, lam: FORMULAS["u3"](np.pi / 2, phi, lam),
-    "cu": lambda theta, phi, lam, gamma: control(cis(gamma) * specified_u(theta, phi, lam)),
     "u0": lambda _: ONE,
     "c3x": lambda: control(control(control(PAULI["X"]))),
     "c4x": lambda: control(FORMULAS["c3x"]()),
@@ -128,6 +127,8 @@ def test_matrix_alone_and_under_modifiers(name):
         if name != "gphase":
             assert_same_but_for_phase(matrix(call(name, angles)), twice)
         assert np.allclose(matrix(call(name, angles, "ctrl @", 1)), control(twice))
+        if name != "gphase":
+            assert_same_but_for_phase(matrix(call(name, angles, "inv @")), twice.conj().T)
         inverse_cube = np.linalg.matrix_power(twice, -3)
         assert np.allclose(
             matrix(call(name, angles, "inv @ negctrl @ pow(3) @", 1)), control(inverse_cube, 0)
@@ -185,6 +186,12 @@ def test_euler_angles_that_are_multiples_of_a_quarter_pi_stay_so():
         ("ctrl(3) @ x a, b, c, d", "rotation", 1),
         ("rz(0.78539816) a", "rotation", 1), ("rzz(pi/4) a, b", "rotation", 3),
         ("ccz a, b, c", "rotation", 1),
+        ("pow(1.0/3) @ p(3*pi/4) a", "t", 1), ("U(0, 0.3, pi/4 - 0.3) a", "t", 1),
+        ("pow(3) @ rx(0.2617993877991494) a", "t", 1), ("pow(3) @ pow(1.0/3) @ x a", "clifford", 1),
+        ("U(pi, 0.3, 0.3 + pi) a", "clifford", 1), ("cu(0, 0.3, pi - 0.3, 0) a, b", "clifford", 1),
+        ("pow(2**43) @ p(pi / 2**45) a", "t", 1), ("pow(10**13) @ p(1e-13) a", "rotation", 1),
+        ("pow(10**6 + 1) @ p(0.7853981633974483) a", "t", 1),
+        ("pow(2) @ U(1, 0.3, pi - 0.3) a", "clifford rotation", 5),
         ("rz(theta) a", "clifford t rotation", 1), ("cp(theta) a, b", "clifford rotation", 1),
         ("pow(theta) @ ccx a, b, c", "clifford toffoli rotation", 1),
     ],
@@ -253,8 +260,31 @@ def test_a_body_keeps_the_gate_that_it_was_written_with():
 
 def test_a_root_passes_through_a_body_of_one_gate_only():
     assert run("gate g a { z a; } qubit q; pow(0.25) @ g q;").angles == [Fraction(1, 4)]
-    (gate,) = operations(lower("gate g a, b { z a; z b; } qubit a; qubit b; pow(0.5) @ g a, b;"), Gate)
-    assert gate.steps[0].qubits == (0, 1)
+    assert run("gate g a {\n// @cost.tick\nz a; } qubit q; pow(0.25) @ g q;").angles == [Fraction(1, 4)]
+
+
+def test_a_root_of_several_gates_is_unknown_and_priced_as_one_pass():
+    text = "gate g a, b {\n// @cost.tick 5\ns a; s b; } qubit a; qubit b; pow(K) @ g a, b;"
+    program = lower(text.replace("K", "0.5"))
+    whole, *parts = operations(program, Gate)
+    assert (type(whole.steps[0]), whole.steps[0].qubits) == (Scramble, (0, 1))
+    assert ["t" in gate.kinds for gate in parts] == [True, True] and run(program).ticks == 5
+    assert not run(text.replace("K", "2.5")).is_supported
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "let others = b ++ c; swap a, others; ry(1) b;",
+        "ry(turn) a; const float turn = 2; rz(turn) a; ry(turn) a;",
+        "let r = a; h r; { cx r, b; let r = c; cx b, r; t r; } s r;",
+        "let r = a ++ b; for int i in [1:2] { ry(turn) c; const float turn = 3; crx(turn * i) r, c; }",
+    ],
+)
+def test_a_gate_and_its_inverse_cancel(body):
+    calls = "g q[0], q[1], q[2]; inv @ g q[0], q[1], q[2];"
+    program = lower(f"const float turn = 0.7; gate g a, b, c {{ {body} }} qubit[3] q; {calls}")
+    assert_same_but_for_phase(matrix(program), np.eye(8))
 
 
 def test_a_high_power_of_an_own_gate_is_a_loop():
@@ -283,6 +313,6 @@ def test_a_free_angle_names_the_option_that_fixes_it():
     assert "--input θ=VALUE" in gate.steps[0].angle.reason
 
 
-def test_cu_of_version_2_is_that_of_qiskit():
+def test_cu_of_version_2_is_that_of_qiskit_too():
     program = lower("qreg q[2]; cu(1, 2, 3, 1/2) q[0], q[1];", 'OPENQASM 2.0; include "qelib1.inc";')
     assert np.allclose(matrix(program), Operator(qiskit_gates.CUGate(1, 2, 3, 0.5)).reverse_qargs().data)

@@ -9,7 +9,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.gates import angles, instances
 from qasm_cost.frontend.gates.instances import Instance
-from qasm_cost.frontend.gates.kinds import possible_kinds
+from qasm_cost.frontend.gates.kinds import ANY_KIND
 from qasm_cost.frontend.gates.library import LIBRARY, LibraryGate
 from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_QUBITS
 from qasm_cost.frontend.lowering.classical import storage
@@ -24,14 +24,15 @@ from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers,
 from qasm_cost.frontend.lowering.state.values import FLOAT, Chosen, Number, Qubits, Real, Table, Unknown
 from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.plain import Plain
-from qasm_cost.frontend.syntax.tree import Statement, UnitaryNode
+from qasm_cost.frontend.syntax.tree import Statement, TickNode, UnitaryNode
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall, GateEnd
-from qasm_cost.ir.unitary import Angle, Unmodelled
+from qasm_cost.ir.unitary import Unmodelled
 
 _INVERSE = Number(-1.0)
 _SAME_QUBIT = Unmodelled("two indices that are computed at run time may name the same qubit; test them first")
 _MATRIX = Unmodelled("the matrix of a `braket unitary` pragma is not read; write it as gates")
-_PHASE_HELP = "Qiskit and Braket leave that phase out; `cu3` or `ctrl @ ry` mean the same everywhere"
+_PHASE_HELP = "Qiskit and Braket leave that phase out; `cu` or `ctrl @ ry` mean the same everywhere"
+_PHASES = {"U": "exp(i theta/2)", "u2": "exp(-i (phi + lambda)/2)", "u3": "exp(-i (phi + lambda)/2)"}
 
 
 class _Call(NamedTuple):
@@ -62,7 +63,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
         exponents = tuple(k.cause if isinstance(k, Unknown) else Fraction(k.value) for k in reversed(powers))
         call = _Call(name, gate, settled[: len(arguments)], exponents, control_bits)
         registers = settled[len(floats) :]
-        for position in range(rounds):
+        for position in range(rounds)[:: -1 if cx.frame.modifiers.is_reversed else 1]:
             qubits = tuple([each.numbers[position if each.is_register else 0] for each in registers])
             if len(set(qubits)) < len(qubits):
                 repeated_qubit(cx, node, qubits, is_chosen)
@@ -160,16 +161,16 @@ def _apply(cx: Context, call: _Call, qubits: tuple[int, ...]) -> None:
             exponents=call.exponents + outer.exponents, control_bits=outer.control_bits + call.control_bits
         )
         qubits = outer.controls + qubits
-    if isinstance(call.gate, LibraryGate):
+    if isinstance(call.gate, Statement) and call.gate.bodies:
+        _expand(cx, call, call.gate, qubits)
+        return
+    if outer.is_under_root:
+        instance = Instance((), ANY_KIND)
+    elif isinstance(call.gate, LibraryGate):
         instance = _instance(cx, call, call.gate)
-    elif not call.gate.bodies:
+    else:
         reason = f"the gate `{call.name}` has no definition; give it one with `gate`"
         instance = instances.unknown(len(qubits), Unmodelled(reason))
-    else:
-        expanded = _expand(cx, call, call.gate, qubits)
-        if expanded is None:
-            return
-        instance = expanded
     cx.emit(Gate(call.name, qubits, instance.on(qubits), instance.kinds, outer.within, cx.statement.span))
 
 
@@ -179,40 +180,46 @@ def plain_instance(cx: Context, gate: LibraryGate, parameters: Sequence[Number])
 
 def _instance(cx: Context, call: _Call, gate: LibraryGate) -> Instance:
     key = (id(gate), *call.parameters, call.exponents, call.control_bits)
-    known: tuple[Instance, bool] | None = cx.instances.get(key)
+    known: Instance | None = cx.instances.get(key)
     if known is None:
-        exact = [p.cause if isinstance(p, Unknown) else reals.to_angle(p) for p in call.parameters]
-        snapped = [angles.snap(turn) if isinstance(turn, Angle) else turn for turn in exact]
-        is_changed = any(a is not b and a != b for a, b in zip(exact, snapped, strict=True))
-        known = cx.instances[key] = (
-            instances.instantiate(gate, snapped, call.exponents, call.control_bits),
-            is_changed,
-        )
-        shows_phase = gate is LIBRARY["cu"] or (gate is LIBRARY["U"] and call.control_bits)
-        if shows_phase and angles.eighths(angles.halve(snapped[0])) != 0:
-            message = "under a control, the phase exp(i theta/2) that the specification gives `U` matters"
-            cx.warn("controlled-u", message, getattr(cx.statement.node, "name", None), _PHASE_HELP)
-    if known[1]:
+        turns = [p.cause if isinstance(p, Unknown) else reals.to_angle(p) for p in call.parameters]
+        known = cx.instances[key] = instances.instantiate(gate, turns, call.exponents, call.control_bits)
+        if call.control_bits and call.name in _PHASES:
+            _warn_of_phase(cx, call.name, turns[0] if call.name == "U" else angles.add(*turns[-2:]))
+    if known.is_snapped:
         cx.assumptions.add(Assumption.SNAPPED)
-    return known[0]
+    return known
 
 
-def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, ...]) -> Instance | None:
-    """Lowers the body under the call's modifiers, or gives the unknown operation that stands for it."""
+def _warn_of_phase(cx: Context, name: str, doubled: angles.Turn) -> None:
+    if angles.eighths(angles.halve(angles.snap(doubled))) != 0:
+        message = f"under a control, the phase {_PHASES[name]} that the specification gives `{name}` matters"
+        cx.warn("controlled-u", message, getattr(cx.statement.node, "name", None), _PHASE_HELP)
+
+
+def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, ...]) -> None:
+    """Lowers the body under the call's modifiers."""
     within, controls = cx.frame.modifiers.within, len(call.control_bits)
-    body = definition.bodies[0]
-    whole = [k.numerator for k in call.exponents if isinstance(k, Fraction) and k.denominator == 1]
-    if len(whole) == len(call.exponents):
-        power = math.prod(whole)
-        repeats, exponents = abs(power), (Fraction(-1),) if power < 0 else ()
-    elif (cause := next((k for k in call.exponents if isinstance(k, Unmodelled)), None)) is not None:
-        raise UnsupportedError(cause)
-    elif len(body) == 1 and isinstance(body[0].node, ast.QuantumGate | ast.QuantumPhase | Plain):
-        repeats, exponents = 1, call.exponents  # type: ignore[assignment]
+    is_under_root = cx.frame.modifiers.is_under_root
+    acting = [each.node for each in definition.bodies[0] if not isinstance(each.node, TickNode)]
+    known = [k for k in call.exponents if isinstance(k, Fraction)]
+    if len(known) < len(call.exponents):
+        raise UnsupportedError(next(k for k in call.exponents if isinstance(k, Unmodelled)))
+    power = math.prod(known, start=Fraction(1))
+    if all(k.denominator == 1 for k in known):
+        repeats, exponents = abs(power.numerator), [Fraction(-1)] if power < 0 else []
+    elif len(acting) <= 1 and all(isinstance(n, ast.QuantumGate | ast.QuantumPhase | Plain) for n in acting):
+        repeats, exponents = 1, known
     else:
+        # The root of a product is not the product of the roots. It is priced as one pass through the body.
         reason = f"a fractional power of `{call.name}` is not modelled; write it as a gate of its own"
-        return instances.unknown(len(qubits), Unmodelled(reason), possible_kinds(len(qubits), True))
-    modifiers = Modifiers(qubits[:controls], call.control_bits, exponents, (*within, call.name))
+        if abs(power) > 1:
+            raise UnsupportedError(Unmodelled(reason))
+        cx.scramble(qubits, Unmodelled(reason))
+        repeats, exponents, is_under_root = 1, [], True
+    modifiers = Modifiers(
+        qubits[:controls], call.control_bits, tuple(exponents), (*within, call.name), is_under_root
+    )
 
     def once() -> None:
         cx.emit(GateCall(call.name, within, cx.statement.span))
@@ -227,7 +234,6 @@ def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, 
     else:
         for _ in range(repeats):
             once()
-    return None
 
 
 def _run_body(

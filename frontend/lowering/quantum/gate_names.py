@@ -55,7 +55,7 @@ def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
         return cx.calibrations[name]
     if name in library.LIBRARY:
         _warn_of_dialect(cx, node.name)
-        if not own and name != "cu":
+        if not own:
             cx.routine_gates[name] = _library_gate(cx, name)
         return _library_gate(cx, name)
     if own:
@@ -72,13 +72,7 @@ def all_names(cx: Context) -> frozenset[str]:
     )
 
 
-def follows_version_2(cx: Context) -> bool:
-    return cx.module.version == 2 or ("qelib1.inc" in cx.libraries and "stdgates.inc" not in cx.libraries)
-
-
 def _library_gate(cx: Context, name: str) -> LibraryGate:
-    if name == "cu" and follows_version_2(cx):
-        return library.QELIB1[name]
     return library.LIBRARY["u3" if name == "U" and cx.module.version == 2 else name]
 
 

@@ -16,11 +16,11 @@ from qasm_cost.frontend.lowering.state.integers import Bounds, bounds
 from qasm_cost.frontend.lowering.state.values import Broken, Subroutine, Symbol, Value, Variable
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax.tree import Body, Module, Statement
-from qasm_cost.ir.cfg import Assign, Assumption, Havoc, Operation, Unsupported
+from qasm_cost.ir.cfg import Assign, Assumption, Gate, Havoc, Operation, Unsupported
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, Var, apply, variables
-from qasm_cost.ir.unitary import Unmodelled
+from qasm_cost.ir.unitary import Scramble, Unmodelled
 
 NOWHERE = 1 << 62
 """The number of a variable in code that cannot run."""
@@ -60,6 +60,8 @@ class Modifiers(NamedTuple):
     exponents: tuple[Fraction | Unmodelled, ...] = ()
     """Innermost first. Only -1 can be passed to a body of several gates."""
     within: tuple[str, ...] = ()
+    is_under_root: bool = False
+    """Whether the gates only stand for those of a fractional power, so that each may be of any kind."""
 
     @property
     def is_reversed(self) -> bool:
@@ -326,6 +328,12 @@ class Context:
 
     def unsupported(self, cause: Unmodelled) -> None:
         self.emit(Unsupported(cause, self.statement.span))
+
+    def scramble(self, qubits: tuple[int, ...], cause: Unmodelled) -> None:
+        """Any operation on the qubits, at no price: no metric counts a `gphase`."""
+        if qubits:
+            steps = (Scramble(qubits, cause),)
+            self.emit(Gate("gphase", qubits, steps, ("clifford",), (), self.statement.span))
 
     def cause_behind(self, value: Expr) -> Unmodelled | None:
         return next((self.causes[read] for read in variables(value) if read in self.causes), None)
