@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
 
 from qasm_cost.analysis import pipeline
 from qasm_cost.analysis.machine.cost_model import load_cost_model, parse_cost_model
+from qasm_cost.analysis.machine.noise_file import noise_from
 from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.machine.quantities import exact_number, suggestion
 from qasm_cost.analysis.options import Options
@@ -27,6 +28,7 @@ class Settings(TypedDict, total=False):
 
     metrics: str | Iterable[str]
     cost_model: StrPath | Mapping[str, Mapping[str, object]] | None
+    noise: float | Fraction | StrPath | Mapping[str, object] | None
     inputs: Mapping[str, str | float | Fraction]
     expect: str | Iterable[str]
     confidence: float | Fraction | str | None
@@ -90,6 +92,7 @@ def _options(settings: Settings) -> Options:
     return Options(
         metrics=_names(settings.get("metrics", ())),
         cost_model=_cost_model(settings.get("cost_model")),
+        noise=None if (noise := settings.get("noise")) is None else noise_from(noise, "noise"),
         expect=_names(settings.get("expect", ())),
         inputs={name: _literal(value) for name, value in settings.get("inputs", {}).items()},
         include_dirs=tuple(map(Path, [folders] if isinstance(folders, str | os.PathLike) else folders)),

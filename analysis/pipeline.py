@@ -6,13 +6,14 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from qasm_cost.analysis.domains.methods import exclusive
+from qasm_cost.analysis.machine.noise import described
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.noise import load_settings, with_noise
 from qasm_cost.analysis.questions.each_loop import statements_of
 from qasm_cost.analysis.questions.loop_cost import LoopCosts
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
-from qasm_cost.analysis.results import Cost, Report
+from qasm_cost.analysis.results import Cost, NoiseReport, Report
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.load import load
 from qasm_cost.frontend.source import Source
@@ -138,8 +139,16 @@ class _Run:
             )
             for name in strangers
         ]
+        noise = described(self._options.noise, program.noise_lines)
+        diagnostics = (*program.warnings, *warnings, *notes)
         return Report(
-            path, program.qubits, program.input_names, totals, loops, (*program.warnings, *warnings, *notes)
+            path,
+            program.qubits,
+            program.input_names,
+            totals,
+            loops,
+            diagnostics,
+            NoiseReport(noise) if noise else None,
         )
 
 

@@ -105,6 +105,32 @@ class LoopReport:
 
 
 @dataclass(frozen=True)
+class NoiseShares:
+    """Where the failures come from, to first order. Each table adds up to 1, largest first."""
+
+    metric: str
+    """The cost that the noise is measured by."""
+    by_gate: Mapping[str, float]
+    """By a gate's name, `measure`, `reset`, `delay` or `@cost.noise`."""
+    by_qubit: Mapping[str, float]
+    by_line: Mapping[str, float]
+    """By `LINE`, or `PATH:LINE` in an included file."""
+
+    def __post_init__(self) -> None:
+        for table in ("by_gate", "by_qubit", "by_line"):
+            object.__setattr__(self, table, _FrozenDict(getattr(self, table)))
+
+
+@dataclass(frozen=True)
+class NoiseReport:
+    """The noise that every answer in a report is for."""
+
+    description: str
+    shares: NoiseShares | None = None
+    """On request, and where they could be found."""
+
+
+@dataclass(frozen=True)
 class Report:
     """Everything that was proved about one program."""
 
@@ -114,6 +140,7 @@ class Report:
     metrics: Mapping[str, Cost]
     loops: tuple[LoopReport, ...]
     diagnostics: tuple[Diagnostic, ...]
+    noise: NoiseReport | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "metrics", _FrozenDict(self.metrics))

@@ -26,6 +26,7 @@ what to prove:
   --metric NAME          ticks, iterations, gates, two-qubit, t-count, toffoli,
                          rotations, measurements, resets, gate:NAME (repeatable)
   --cost-model FILE      further metrics, as prices per operation in TOML
+  --noise NOISE          an error rate, a TOML file of rates, or pragmas (Braket's)
   --budget METRIC=LIMIT  exit 1 unless the worst case is proved to be at most LIMIT
   --expect EXPR          the expected value of a classical expression at the end
   --confidence P         the rounds after which each loop has ended with chance P
@@ -74,6 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("files", nargs="*", default=[])
     add("--metric", action="append", default=[])
     add("--cost-model")
+    add("--noise")
     add("--budget", action="append", default=[], type=_budget)
     add("--expect", action="append", default=[])
     add("--confidence", type=_confidence)

@@ -14,14 +14,19 @@ from qasm_cost.ir.diagnostics import UsageError
 class Config(NamedTuple):
     """Paths and patterns are relative to `folder`."""
 
-    folder: Path = Path()
+    path: Path = Path()
     solver: str = "z3"
     metrics: tuple[str, ...] = ()
     cost_model: str | None = None
+    noise: object = None
     initial: Literal["auto", "any", "zero"] = "auto"
     timeout: float = 60
     include_dirs: tuple[str, ...] = ()
     budgets: tuple[tuple[str, Mapping[str, Fraction]], ...] = ()
+
+    @property
+    def folder(self) -> Path:
+        return self.path.parent
 
     def budgets_for(self, path: str) -> dict[str, Fraction]:
         """Of the patterns that match and limit the same metric, the last one wins."""
@@ -94,7 +99,7 @@ def _parse(table: object, path: Path) -> Config:
             values[key.replace("-", "_")] = _READERS[key](value)
         except ValueError as error:
             raise UsageError(f"{path}: {key}: {error}") from None
-    return Config(path.parent, **values)
+    return Config(path, **values)
 
 
 def _string(value: object) -> str:
@@ -144,6 +149,7 @@ _READERS: dict[str, Callable[[object], object]] = {
     "solver": _string,
     "metrics": _strings,
     "cost-model": _string,
+    "noise": lambda value: _string(value) if isinstance(value, str) else value,
     "initial": _initial,
     "timeout": _timeout,
     "include-dirs": _strings,

@@ -129,6 +129,11 @@ def assumptions(report: Report) -> list[str]:
     return list(dict.fromkeys(assumption for cost in costs for assumption in cost.assumptions))
 
 
+def noise(report: Report) -> list[str]:
+    """Which noise the answers are for, unless nobody spoke of any."""
+    return [f"noise: {one_line(report.noise.description)}"] if report.noise else []
+
+
 def rounds(loop: LoopReport, confidence: Fraction) -> str:
     """What --confidence proved. Starts with the word `rounds`."""
     if loop.rounds_for_confidence is None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.machine.cost_model import load_cost_model
+from qasm_cost.analysis.machine.noise import NoiseModel
 from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.options import Options
 from qasm_cost.cli.config import Config, nearest_config
@@ -48,6 +49,7 @@ def plan_jobs(arguments: Namespace, output_format: str, paths: Sequence[str]) ->
             raise UsageError(f"-I {folder}: no such folder")
     configs: dict[Path, Config] = {}
     models: dict[Path, Mapping[str, Prices]] = {}
+    noises: dict[Path | None, NoiseModel] = {}
     jobs = []
     for path in paths:
         folder = Path(os.path.abspath(path)).parent
@@ -57,7 +59,9 @@ def plan_jobs(arguments: Namespace, output_format: str, paths: Sequence[str]) ->
         jobs.append(
             Job(
                 STDIN if path == "-" else path,
-                _options(arguments, output_format, config, prices, budgets),
+                _options(
+                    arguments, output_format, config, prices, _noise(arguments, config, noises), budgets
+                ),
                 budgets,
                 data=_read_stdin() if path == "-" else None,
                 annotate=arguments.annotate if arguments.in_place or output_format == "qasm" else None,
@@ -94,7 +98,8 @@ def check_outputs(arguments: Namespace, output_format: str, paths: Sequence[str]
 
 
 def _is_model(target: str, arguments: Namespace) -> bool:
-    return arguments.cost_model is not None and target == os.path.realpath(arguments.cost_model)
+    models = [name for name in (arguments.cost_model, arguments.noise) if name and os.path.exists(name)]
+    return target in map(os.path.realpath, models)
 
 
 def _read_stdin() -> bytes:
@@ -118,11 +123,27 @@ def _cost_model(
     return models[path]
 
 
+def _noise(arguments: Namespace, config: Config, known: dict[Path | None, NoiseModel]) -> NoiseModel | None:
+    if arguments.noise is None and config.noise is None:
+        return None
+    from qasm_cost.analysis.machine.noise_file import noise_from
+
+    path = config.path if arguments.noise is None else None
+    if path not in known:
+        known[path] = (
+            noise_from(config.noise, f"{path}: noise", config.folder)
+            if path
+            else noise_from(arguments.noise, "--noise")
+        )
+    return known[path]
+
+
 def _options(
     arguments: Namespace,
     output_format: str,
     config: Config,
     cost_model: Mapping[str, Prices],
+    noise: NoiseModel | None,
     budgets: Mapping[str, Fraction],
 ) -> Options:
     metrics = tuple(dict.fromkeys(arguments.metric or config.metrics))
@@ -132,6 +153,7 @@ def _options(
         metrics=metrics,
         extra_metrics=tuple(name for name in budgets if not name.startswith(EXPECT)),
         cost_model=cost_model,
+        noise=noise,
         expect=tuple(dict.fromkeys([*arguments.expect, *implied])),
         inputs=dict(arguments.input),
         include_dirs=(

@@ -7,13 +7,15 @@ from qasm_cost.ir.version import __version__
 
 if TYPE_CHECKING:
     from qasm_cost.analysis.api import analyze, analyze_file
-    from qasm_cost.analysis.results import Cost, LoopReport, Report
+    from qasm_cost.analysis.results import Cost, LoopReport, NoiseReport, NoiseShares, Report
     from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, QasmCostError, UsageError
 
 __all__ = [
     "Cost",
     "Diagnostic",
     "LoopReport",
+    "NoiseReport",
+    "NoiseShares",
     "ProgramError",
     "QasmCostError",
     "Report",

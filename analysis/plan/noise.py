@@ -21,9 +21,10 @@ def load_settings(model: NoiseModel | None) -> dict[str, Any]:
 
 
 def with_noise(program: cfg.Program, model: NoiseModel | None) -> cfg.Program:
-    """Blocks, loops and variables keep their numbers. Raises ProgramError."""
+    """Blocks, loops and variables keep their numbers. Raises ProgramError or UsageError."""
     if model is None or (model.rates == Rates() and not model.overrides):
         return program
+    model.check_names(program.gate_names, set(program.qubits))
     walk = _Backward(program, model)
     blocks = [block._replace(operations=walk.through(block)) for block in reversed(program.blocks)]
     return replace(program, blocks=tuple(reversed(blocks)))

@@ -14,6 +14,7 @@ OWN_RULES = {
     "over-budget": "The expected cost is not proved to be within its budget.",
     "infinite-cost": "The expected cost is infinite.",
     "unknown-cost": "No bound on the expected cost was proved.",
+    "noise": "The costs are for the program under this noise.",
     "worst-outcomes": "The bound takes every measurement at its dearer outcome.",
     "zero-start-only": "The bound holds only if the qubits start in |0...0>.",
 }
@@ -47,6 +48,8 @@ def findings(result: FileResult) -> Iterator[Finding]:
             yield at(
                 "error" if cost.status == "infinite" else "warning", f"{cost.status}-cost", message, span
             )
+    for line in phrases.noise(report):
+        yield at("note", "noise", line, Span(1, 1))
     for reason in phrases.caveats(report):
         crude = reason.startswith(WORST_OUTCOMES)
         yield at("note", "worst-outcomes" if crude else "zero-start-only", reason, Span(1, 1))

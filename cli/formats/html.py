@@ -68,6 +68,7 @@ def _article(result: FileResult, anchor: str) -> str:
         _tag("h1", report.path),
         _section("Errors and warnings", "ul", "diagnostics", messages),
         _section("Expected cost of one shot", "div", "totals", (_total(*group, result) for group in groups)),
+        *(_tag("p", f"With {line}.", "faint") for line in phrases.noise(report)),
         *(_tag("p", budgets.explain(v, report), "good" if v.holds else "error") for v in result.verdicts),
         _section(
             "Loops", "div", "loops", filter(None, (_loop(loop, result, anchor) for loop in report.loops))

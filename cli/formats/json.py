@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from qasm_cost.analysis.results import Cost, LoopReport, Report
+from qasm_cost.analysis.machine.noise import NoiseModel
+from qasm_cost.analysis.results import Cost, LoopReport, NoiseReport, Report
 from qasm_cost.cli import budgets, phrases
 from qasm_cost.cli.result import FileResult, Run
 from qasm_cost.ir.diagnostics import Diagnostic
@@ -29,6 +30,7 @@ def _file(result: FileResult) -> dict[str, Any]:
         "path": report.path,
         "qubits": report.qubits,
         "inputs": report.inputs,
+        **({"noise": _noise(report.noise, result.options.noise)} if report.noise else {}),
         "metrics": {name: _cost(cost) for name, cost in report.metrics.items()},
         "loops": [_loop(loop, result.options.confidence is not None) for loop in report.loops],
         "budgets": [_budget(verdict, report) for verdict in result.verdicts],
@@ -46,6 +48,13 @@ def _cost(cost: Cost) -> dict[str, Any]:
         "reason": cost.reason,
         "assumptions": cost.assumptions,
     }
+
+
+def _noise(noise: NoiseReport, model: NoiseModel | None) -> dict[str, Any]:
+    from qasm_cost.analysis.machine.noise_file import as_table
+
+    shares = vars(noise.shares) if noise.shares else None
+    return {"description": noise.description, "rates": as_table(model) if model else {}, "shares": shares}
 
 
 def _loop(loop: LoopReport, with_confidence: bool) -> dict[str, Any]:

@@ -23,6 +23,7 @@ def total_lines(report: Report, options: Options) -> list[str]:
     for names, cost in phrases.grouped(phrases.totals(report, options)):
         reason = f": {_without_places(cost.reason)}" if cost.expression is None and cost.reason else ""
         lines.append(f"total {phrases.claim(names, cost, report.qubits)}{reason}")
+    lines += [f"assume {line}" for line in phrases.noise(report)]
     lines += [f"assume {_without_places(reason)}" for reason in phrases.caveats(report)]
     lines += [f"assume {assumption}" for assumption in phrases.assumptions(report)]
     return list(dict.fromkeys(lines))

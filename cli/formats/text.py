@@ -20,6 +20,7 @@ def summary(result: FileResult, color: bool = False, verbose: bool = False) -> s
         return ""
     metrics = report.metrics if verbose else phrases.totals(report, result.options)
     lines = [line for group in phrases.grouped(metrics) for line in _total(group, result)]
+    lines += [(line, None) for line in phrases.noise(report)]
     lines += [(f"note: {reason}", YELLOW) for reason in phrases.caveats(report)]
     loops = [line for loop in report.loops if (line := _loop(loop, result))]
     shown = loops if verbose or len(loops) <= MAX_LOOPS + 1 else loops[:MAX_LOOPS]
@@ -37,7 +38,8 @@ def problems(result: FileResult, color: bool = False) -> str:
     failed = [group for group in phrases.grouped(report.metrics) if group.cost.expression is None]
     lines = [line for group in failed for line in _total(group, result)]
     lines += [(budgets.explain(verdict, report), RED) for verdict in result.verdicts if not verdict.holds]
-    return _block(report.path, lines, color) if lines else ""
+    noise: list[Line] = [(line, None) for line in phrases.noise(report)]
+    return _block(report.path, lines + noise, color) if lines else ""
 
 
 def diagnostics(result: FileResult, color: bool, warnings: bool) -> str:

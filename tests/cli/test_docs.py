@@ -11,7 +11,16 @@ import pytest
 
 from tests.cli.support import COMMAND, ROOT, write
 
-PAGES = ["cli.md", "pipelines.md", "cost-models.md", "hardware.md", "json.md", "python.md", "certificates.md"]
+PAGES = [
+    "cli.md",
+    "pipelines.md",
+    "cost-models.md",
+    "hardware.md",
+    "json.md",
+    "python.md",
+    "certificates.md",
+    "noise.md",
+]
 
 
 def run_session(session):
