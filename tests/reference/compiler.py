@@ -120,8 +120,10 @@ class Program(Expressions):
                 if node.io_identifier.name == "input":
                     self.inputs[node.identifier.name] = target
             case ast.ClassicalDeclaration():
-                value = constant(0) if node.init_expression is None else self._term(node.init_expression)
-                self._scope[node.identifier.name] = self._fresh(self._type(node.type), value)
+                declared = self._type(node.type)
+                self._scope[node.identifier.name] = self._fresh(
+                    declared, self._initial(node.init_expression, declared)
+                )
             case ast.AliasStatement():
                 self._scope[node.target.name] = self._term(node.value)
             case ast.ClassicalAssignment():
@@ -152,6 +154,11 @@ class Program(Expressions):
                 self._block(node.statements)
             case _ if not isinstance(node, _WITHOUT_EFFECT):
                 self._control(node)
+
+    def _initial(self, node, declared):
+        if isinstance(node, ast.ArrayLiteral):
+            return gather(self._initial(item, declared.element) for item in node.values)
+        return values.convert(constant(0) if node is None else self._term(node), declared, self._narrow)
 
     def _assigned(self, node):
         value = self._term(node.rvalue)
@@ -199,8 +206,7 @@ class Program(Expressions):
 
     def _tested(self, node):
         term = self._term(node)
-        if term.reads:
-            self._emit("test")
+        self._emit("test")
         return term
 
     def _choose(self, arms, otherwise):

@@ -45,9 +45,7 @@ def expand(program, call, within=()):
                 [expand(program, x, path) if isinstance(x, Call) else Expansion([], [], x) for x in body]
             )
         else:
-            inner = Expansion(
-                [Step(call.name, gates.LIBRARY[call.name](*call.angles), qubits[controls:], within)], [], 0
-            )
+            inner = Expansion([Step(call.name, _matrix(program, call), qubits[controls:], within)], [], 0)
         modified = _modify(inner, call.modifiers, qubits[:controls], call.name in program.gates)
         parts += [Expansion([], [path], 0), modified]
     return _joined(parts)
@@ -68,6 +66,11 @@ def counts_of(expansion):
     for step in expansion.steps:
         counts.update(gates.metrics_of(step.matrix) if step.name != "gphase" else [])
     return counts
+
+
+def _matrix(program, call):
+    """A gate that has only a calibration may do anything. Here it is a Hadamard gate."""
+    return gates.LIBRARY["h" if call.name in program.externs else call.name](*call.angles)
 
 
 def _joined(parts):

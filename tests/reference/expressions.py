@@ -151,8 +151,6 @@ class Expressions:
                 return constant(node.value, Type("bit", node.width))
             case ast.DurationLiteral():
                 return constant(complex(node.value * _TIME_UNITS[node.unit.name]), DURATION)
-            case ast.ArrayLiteral():
-                return gather(map(self._term, node.values))
             case ast.Identifier():
                 return self._scope[node.name]
             case ast.IndexedIdentifier():
@@ -175,8 +173,11 @@ class Expressions:
                 if node.op.name in ("&&", "||") and len(self.code) > emitted:
                     raise NotImplementedError("a call on the right of && or ||")
                 return operators.binary(node.op.name, left, right, self._narrow)
-            case ast.QuantumMeasurement():
-                qubits = self._term(node.qubit)
+            case ast.QuantumMeasurement() | ast.QuantumCallExpression():
+                # A calibration that returns a value may do anything. Here it measures.
+                qubits = self._term(
+                    node.qubit if isinstance(node, ast.QuantumMeasurement) else node.qubits[0]
+                )
                 count = len(qubits.at((0,) * self.slots))
                 outcome = self._fresh(BIT if count == 1 else Type("bit", count))
                 self._emit("measure", outcome.slot, qubits)

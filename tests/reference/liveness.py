@@ -7,9 +7,11 @@ from tests.reference.values import Term
 
 @lru_cache(maxsize=8)
 def live_slots(program, focus):
+    """Also returns the places of the instructions that do not matter, and whose operands may be forgotten."""
     code, kept = program.code, dict(focus.kept)
     places = focus.places or range(len(code))
-    reads = {place: _reads(code[place], place, focus) for place in places}
+    free = {place for place in places if code[place][0] == "pay" and _is_free(place, focus)}
+    reads = {place: frozenset() if place in free else _reads(code[place]) for place in places}
     live, changed = [frozenset()] * (len(code) + 1), True
     while changed:
         changed = False
@@ -24,11 +26,12 @@ def live_slots(program, focus):
             needed |= kept.get(place, frozenset())
             changed |= needed != live[place]
             live[place] = needed
-    return live
+    return live, free | {p for p in places if code[p][0] == "set" and code[p][1] not in live[p + 1]}
 
 
-def _reads(line, place, focus):
-    is_free = focus.cap or (focus.charged is not None and place not in focus.charged)
-    if line[0] == "pay" and is_free:
-        return frozenset()
+def _is_free(place, focus):
+    return focus.cap or (focus.charged is not None and place not in focus.charged)
+
+
+def _reads(line):
     return frozenset().union(*(part.reads for part in line if isinstance(part, Term)))

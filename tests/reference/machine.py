@@ -67,7 +67,7 @@ class Machine:
         self._row = {metric: row for row, metric in enumerate(self.metrics)}
         self._joins = {part.place for line in program.code for part in line if isinstance(part, Label)}
         self._joins |= {place for place, line in enumerate(program.code) if line[0] in focus.stops}
-        self._live = live_slots(program, focus)
+        self._live, self._idle = live_slots(program, focus)
         self._gate = cache(self._gate)
 
     def start(self, inputs):
@@ -107,7 +107,10 @@ class Machine:
             kind, *parts = self.program.code[run.place]
             before = None if charged is None or run.place in charged else run.paid.copy()
             run.place += 1
-            ways = getattr(self, kind)(run, *[p.at(run.store) if isinstance(p, Term) else p for p in parts])
+            if run.place - 1 not in self._idle:
+                ways = getattr(self, kind)(
+                    run, *[p.at(run.store) if isinstance(p, Term) else p for p in parts]
+                )
             run.paid = run.paid if before is None else before
             if ways is None and run.place in self._joins:
                 ways = [(run.store, run.batch)]
