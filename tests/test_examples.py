@@ -12,8 +12,6 @@ from tests.reference.expression import evaluate, is_at_least, is_close
 from tests.reference.headers import Point, all_expectations
 
 EXPECTATIONS = {expectation.name: expectation for expectation in all_expectations()}
-FINITE_ONES = [name for name, expectation in EXPECTATIONS.items() if expectation.is_finite]
-SIMULATED = [name for name, expectation in EXPECTATIONS.items() if expectation.has_reference]
 TIGHT = 1e-6
 
 
@@ -58,21 +56,7 @@ def true_values(name):
     return [(point, estimate.value) for point, estimate in simulated(name)]
 
 
-@cache
-def outcome(name, solver):
-    expectation = EXPECTATIONS[name]
-    certificate = solver == "z3" and expectation.is_finite
-    return analyse(
-        expectation.text, [expectation.metric], expectation.fixed, solver=solver, certificate=certificate
-    )
-
-
-def answer(name, solver):
-    return outcome(name, solver).report.metrics[EXPECTATIONS[name].metric]
-
-
-@pytest.mark.parametrize("name", SIMULATED)
-def test_header_agrees_with_the_reference(name):
+def check_header(name):
     expectation = EXPECTATIONS[name]
     for point, estimate in simulated(name):
         if not expectation.is_finite:
@@ -88,10 +72,8 @@ def test_header_agrees_with_the_reference(name):
             assert is_at_least(evaluate(expectation.ceiling, point.inputs), estimate.value), point
 
 
-@pytest.mark.parametrize("solver", ["z3", "cvc5"])
-@pytest.mark.parametrize("name", EXPECTATIONS)
-def test_answer_meets_the_header(name, solver):
-    expectation, cost = EXPECTATIONS[name], answer(name, solver)
+def check_answer(name, cost):
+    expectation = EXPECTATIONS[name]
     if not expectation.is_finite:
         assert cost.status in (("infinite",) if expectation.want == "infinite" else ("infinite", "unknown"))
         assert cost.reason
@@ -115,12 +97,15 @@ def or_infinity(summary):
 
 
 @pytest.mark.parametrize("name", EXPECTATIONS)
-def test_backends_give_the_same_answer(name):
-    z3, cvc5 = answer(name, "z3"), answer(name, "cvc5")
-    assert (z3.status, z3.initial, z3.expression) == (cvc5.status, cvc5.initial, cvc5.expression)
-
-
-@pytest.mark.parametrize("name", FINITE_ONES)
-def test_certificate_verifies(name):
-    assert answer(name, "z3").status in FINITE
-    assert refusal(EXPECTATIONS[name].text, outcome(name, "z3").certificate) is None
+def test_example(name):
+    """One test, as parallel workers would each repeat the work that its parts share."""
+    expectation = EXPECTATIONS[name]
+    if expectation.has_reference:
+        check_header(name)
+    question = expectation.text, [expectation.metric], expectation.fixed
+    outcomes = analyse(*question, certificate=expectation.is_finite), analyse(*question, solver="cvc5")
+    z3, cvc5 = (outcome.report.metrics[expectation.metric] for outcome in outcomes)
+    check_answer(name, z3)
+    assert cvc5 == z3
+    if expectation.is_finite:
+        assert refusal(expectation.text, outcomes[0].certificate) is None

@@ -1,7 +1,12 @@
 """Proves what an OpenQASM 3 program costs on average."""
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+# A checkout without symbolic links has files in place of the links to the folders, which are at its root.
+if os.path.isfile(os.path.join(__path__[0], "ir")):
+    __path__.append(os.path.dirname(os.path.dirname(__path__[0])))
 
 from qasm_cost.ir.version import __version__
 

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from qasm_cost.cli import command
 from qasm_cost.cli.main import main
 from tests.cli.support import RUS, Call, write
 
@@ -11,6 +12,8 @@ from tests.cli.support import RUS, Call, write
 def workspace(tmp_path, monkeypatch):
     """Each test runs in a folder of its own that holds rus.qasm."""
     monkeypatch.chdir(tmp_path)
+    # Workers are slow to start, so only the tests that pass --jobs get any.
+    monkeypatch.setattr(command, "_cores", lambda: 1)
     write("rus.qasm", RUS)
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.cli.support import ENDLESS, ROOT, SHOT, UNDECIDED, installed, write
+from tests.cli.support import ENDLESS, ROOT, SHOT, UNDECIDED, write
 
 
 @pytest.mark.parametrize(
@@ -11,9 +11,9 @@ def test_the_comparison_is_exact(cli, limit, code):
     assert cli("rus.qasm", "--budget", f"t-count={limit}").code == code
 
 
-def test_a_miss_names_the_metric_the_value_the_limit_and_the_costliest_loop():
+def test_a_miss_names_the_metric_the_value_the_limit_and_the_costliest_loop(cli):
     write("shot.qasm", SHOT)
-    call = installed("shot.qasm", "-q", "--budget", "measurements=9", "--budget", "gates=17")
+    call = cli("shot.qasm", "-q", "--budget", "measurements=9", "--budget", "gates=17")
     assert call.code == 1
     # The loops make 8 and 4/3 measurements, and apply 8 and 28/3 gates.
     assert call.err.splitlines()[1:] == [

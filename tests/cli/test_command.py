@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from qasm_cost.cli import verify
 from tests.cli.support import (
     COMMAND,
     ENDLESS,
@@ -67,8 +68,8 @@ def test_encoding_and_line_ends_survive_stdout():
 
 
 @pytest.mark.parametrize("solver", ["z3", "cvc5"])
-def test_json(solver):
-    call = installed("rus.qasm", "--format", "json", "--solver", solver)
+def test_json(cli, solver):
+    call = cli("rus.qasm", "--format", "json", "--solver", solver)
     assert (call.code, call.err, call.json["solver"]) == (0, "", solver)
     assert call.file["qubits"] == ["anc", "data"]
     assert expressions(call.file["metrics"]) == RUS_COSTS
@@ -161,7 +162,7 @@ def test_an_invalid_program_leaves_the_output_file_alone(cli):
 
 def test_stages(cli):
     assert "measure" in cli("rus.qasm", "--emit", "cfg").out
-    assert installed("rus.qasm", "--emit", "dot").out.startswith("digraph")
+    assert cli("rus.qasm", "--emit", "dot").out.startswith("digraph")
     assert cli("rus.qasm", "--emit", "constraints").out.startswith("# rus.qasm:6:1\n")
 
 
@@ -169,7 +170,7 @@ def test_dumped_systems_are_satisfiable_smt_lib(cli):
     import z3
 
     write("other/rus.qasm", RUS)
-    assert installed("rus.qasm", "other", "--metric", "t-count", "--dump-smt", "smt").code == 0
+    assert cli("rus.qasm", "other", "--metric", "t-count", "--dump-smt", "smt").code == 0
     paths = sorted(Path("smt").iterdir())
     assert [path.name for path in paths[:2]] == ["rus.6.1.1.smt2", "rus.6.1.2.smt2"]
     for path in paths:
@@ -179,15 +180,13 @@ def test_dumped_systems_are_satisfiable_smt_lib(cli):
         assert solver.check() == z3.sat
 
 
-def test_the_certificate_verifies():
-    assert installed("rus.qasm", "--certificate", "proof.json").code == 0
-    assert (
-        subprocess.run([f"{COMMAND}-verify", "rus.qasm", "proof.json"], capture_output=True).returncode == 0
-    )
+def test_the_certificate_verifies(cli):
+    assert cli("rus.qasm", "--certificate", "proof.json").code == 0
+    assert verify.main(["rus.qasm", "proof.json"]) == 0
 
 
 def test_solvers(cli):
-    assert {"z3", "cvc5"} <= set(installed("--list-solvers").out.split())
+    assert {"z3", "cvc5"} <= set(cli("--list-solvers").out.split())
     binary = Path(sys.executable).with_name("z3")
     call = cli("rus.qasm", "--format", "json", "--solver-command", f"'{binary}' -in")
     assert expressions(call.file["metrics"]) == RUS_COSTS

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from qasm_cost.cli.config import matches
-from tests.cli.support import RUS, installed, write
+from tests.cli.support import RUS, write
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def limits(file):
     return {budget["metric"]: budget["limit"] for budget in file["budgets"]}
 
 
-def test_each_file_takes_its_nearest_configuration():
+def test_each_file_takes_its_nearest_configuration(cli):
     write("pyproject.toml", '[tool.qasm-cost]\nmetrics = ["gates"]\nbudgets."x/*.qasm".gates = 9.1\n')
     write("x/pyproject.toml", '[project]\nname = "x"\ndependencies = ["qasm-cost"]\n')
     write("y/qasm-cost.toml", 'cost-model = "../m.toml"\nmetrics = ["time"]\nsolver = "cvc5"\n')
@@ -37,7 +37,7 @@ def test_each_file_takes_its_nearest_configuration():
     write("m.toml", '[metrics.time]\n"*" = 3\n')
     write("x/a.qasm", RUS)
     write("y/a.qasm", RUS)
-    call = installed(".", "--format", "json")
+    call = cli(".", "--format", "json")
     assert (call.code, call.json["solver"]) == (1, "z3, cvc5")
     assert [(file["path"], list(file["metrics"]), limits(file)) for file in call.json["files"]] == [
         ("rus.qasm", ["gates"], {}),

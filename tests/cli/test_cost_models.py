@@ -4,7 +4,7 @@ import pytest
 
 from qasm_cost.analysis.machine.cost_model import load_cost_model
 from qasm_cost.analysis.machine.prices import Prices
-from tests.cli.support import HEADER, installed, write
+from tests.cli.support import HEADER, write
 
 MODEL = '[metrics.time_us]\ncz = 0.1\n"*" = "1/3"\nmeasure = 2\nbranch = 0.6\ndelay = "us"\ndt_ns = 4\n'
 
@@ -23,11 +23,11 @@ def test_prices_are_exact(encoding):
     }
 
 
-def test_gates_latency_and_delays_add_up():
+def test_gates_latency_and_delays_add_up(cli):
     write("m.toml", MODEL)
     body = "qubit[2] q;\nreset q;\nh q[0];\ndelay[250dt] q;\nbit b = measure q[0];\nif (b) cz q[0], q[1];\n"
     write("a.qasm", HEADER + body)
-    call = installed("a.qasm", "--cost-model", "m.toml", "--format", "json")
+    call = cli("a.qasm", "--cost-model", "m.toml", "--format", "json")
     expected = Fraction(1, 3) + 1 + 2 + Fraction(3, 5) + Fraction(1, 10) / 2
     assert Fraction(call.file["metrics"]["time_us"]["expression"]) == expected
 

@@ -1,16 +1,21 @@
 """Runs the manual's examples in a copy of docs/examples. `...` in their output stands for any text."""
 
 import doctest
+import io
 import os
 import re
+import shlex
 import shutil
 import subprocess
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 
+from qasm_cost.cli import main, verify
 from tests.cli.support import COMMAND, ROOT, write
 
+MAINS = {"qasm-cost": main.main, "qasm-cost-verify": verify.main}
 PAGES = [
     "cli.md",
     "pipelines.md",
@@ -23,13 +28,25 @@ PAGES = [
 ]
 
 
-def run_session(session):
+def output_of(command):
+    """A lone call of either command runs in this process, to save a start-up. The rest needs a shell."""
+    call = command.removesuffix("; echo $?")
+    name, *words = shlex.split(call)
+    if name in MAINS and not re.search(r"[|<>;&*$]", re.sub(r"'[^']*'", "", call)):
+        with io.TextIOWrapper(io.BytesIO(), "utf-8", newline="", write_through=True) as both:
+            with redirect_stdout(both), redirect_stderr(both):
+                code = MAINS[name](words)
+            return both.buffer.getvalue().decode() + f"{code}\n" * (call != command)
     environment = {**os.environ, "PATH": f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"}
+    return subprocess.run(
+        command, shell=True, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ).stdout
+
+
+def run_session(session):
     for example in re.split(r"^\$ ", session, flags=re.MULTILINE)[1:]:
         command, _, expected = example.partition("\n")
-        printed = subprocess.run(
-            command, shell=True, env=environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-        ).stdout
+        printed = output_of(command)
         pattern = re.escape(expected.replace("\n...\n", "\n...")).replace(re.escape("..."), ".*")
         assert re.fullmatch(pattern, printed, re.DOTALL), f"{command}\n{printed}"
 

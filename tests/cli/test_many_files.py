@@ -50,10 +50,10 @@ def test_the_report_does_not_depend_on_the_number_of_jobs(cli):
     assert counts == ["8/3", *map(str, range(12))]
 
 
-def test_a_bad_file_does_not_stop_the_rest():
+def test_a_bad_file_does_not_stop_the_rest(cli):
     write("bad.qasm", INVALID)
     write("endless.qasm", ENDLESS)
-    call = installed("bad.qasm", "missing.qasm", "endless.qasm", "rus.qasm")
+    call = cli("bad.qasm", "missing.qasm", "endless.qasm", "rus.qasm")
     assert call.code == 2
     assert "rus.qasm\n  iterations = 4/3" in call.out
     assert call.out.endswith("4 files: 1 proved, 1 unknown or infinite, 2 with errors\n")
@@ -89,7 +89,7 @@ def test_in_place_keeps_links_and_permissions_and_spares_bad_files(cli):
     os.chmod("rus.qasm", 0o640)
     os.symlink("rus.qasm", "link.qasm")
     annotated = cli("rus.qasm").out
-    call = installed(".", "--in-place")
+    call = cli(".", "--in-place")
     assert call.out.endswith("3 files: 2 proved, 1 with errors\n")
     assert Path("rus.qasm").read_text() == annotated != RUS
     assert Path("bad.qasm").read_text() == INVALID

@@ -1,7 +1,6 @@
 """Sampling with Qiskit Aer confirms the examples that Qiskit can import, from the all-zero state."""
 
 import re
-from functools import cache
 
 import pytest
 
@@ -40,7 +39,6 @@ WITHOUT_TICKS = {
 NAMES = [*WITH_TICKS, *WITHOUT_TICKS]
 
 
-@cache
 def sampled(name):
     """The example's text, its metric, and the interval of four standard errors around Aer's mean."""
     text = ticked = (EXAMPLES / f"{name}.qasm").read_text(encoding="utf-8")
@@ -52,12 +50,7 @@ def sampled(name):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_reference_agrees_with_aer(name):
+def test_reference_and_answer_agree_with_aer(name):
     text, metric, interval = sampled(name)
     assert expected_costs(load(text, [metric]))[0][metric].value == interval
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_answer_agrees_with_aer(name):
-    text, metric, interval = sampled(name)
     assert analyse(text, [metric]).report.metrics[metric].zero_state == interval
