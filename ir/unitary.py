@@ -11,12 +11,44 @@ class Angle(NamedTuple):
     radians: Fraction = Fraction(0)
 
 
+Slopes: TypeAlias = tuple[tuple[str, Fraction], ...]
+"""Names of free inputs, sorted, each with a factor that is not 0."""
+
+
+class Affine(NamedTuple):
+    """The offset plus each input times its factor."""
+
+    slopes: Slopes
+    offset: Angle
+
+    def plus(self, other: "Affine") -> "Affine":
+        offset = Angle(self.offset.pis + other.offset.pis, self.offset.radians + other.offset.radians)
+        return Affine(summed_slopes(self.slopes, other.slopes), offset)
+
+    def times(self, factor: Fraction | int) -> "Affine":
+        offset = Angle(self.offset.pis * factor, self.offset.radians * factor)
+        return Affine(scaled_slopes(self.slopes, factor), offset)
+
+
+def summed_slopes(a: Slopes, b: Slopes) -> Slopes:
+    total = dict(a)
+    for name, slope in b:
+        total[name] = total.get(name, 0) + slope
+    return tuple(sorted(item for item in total.items() if item[1]))
+
+
+def scaled_slopes(slopes: Slopes, factor: Fraction | int) -> Slopes:
+    return tuple((name, slope * factor) for name, slope in slopes if factor)
+
+
 class Unmodelled(NamedTuple):
     """Stands for a value that is not known when the program is analysed."""
 
     reason: str
     """A clause that says what it is and what the user can try, such as "the input `theta` is not
     fixed; give it with --input theta=VALUE"."""
+    formula: Affine | None = None
+    """Only the angle of a `Phase` may have one, which is then its value."""
 
 
 class Condition(NamedTuple):

@@ -1,10 +1,13 @@
-"""Exact arithmetic on angles. Whatever is computed from an unmodelled angle is unmodelled."""
+"""Exact arithmetic on angles. Whatever is computed from an unmodelled angle is unmodelled.
+
+Sums and multiples keep its formula, and nothing else does.
+"""
 
 import math
 from fractions import Fraction
 from typing import TypeAlias
 
-from qasm_cost.ir.unitary import Angle, Unmodelled
+from qasm_cost.ir.unitary import Affine, Angle, Unmodelled
 
 Turn: TypeAlias = Angle | Unmodelled
 
@@ -23,22 +26,33 @@ def pi_times(numerator: int, denominator: int = 1) -> Angle:
     return Angle(Fraction(numerator, denominator))
 
 
+def _unmodelled_sum(a: Unmodelled, b: Turn) -> Unmodelled:
+    other = b.formula if isinstance(b, Unmodelled) else Affine((), b)
+    return a._replace(formula=a.formula and other and a.formula.plus(other))
+
+
 def add(a: Turn, b: Turn) -> Turn:
-    if isinstance(a, Unmodelled) or b is ZERO:
-        return a
-    if isinstance(b, Unmodelled) or a is ZERO:
-        return b
+    if a is ZERO or b is ZERO:
+        return b if a is ZERO else a
+    if isinstance(a, Unmodelled):
+        return _unmodelled_sum(a, b)
+    if isinstance(b, Unmodelled):
+        return _unmodelled_sum(b, a)
     return Angle(a.pis + b.pis, a.radians + b.radians)
 
 
 def scale(a: Turn, factor: Fraction | int) -> Turn:
-    if isinstance(a, Unmodelled) or a is ZERO:
-        return a if factor else ZERO
+    if a is ZERO or not factor:
+        return ZERO
+    if isinstance(a, Unmodelled):
+        return a._replace(formula=a.formula and a.formula.times(factor))
     return Angle(a.pis and a.pis * factor, a.radians and a.radians * factor)
 
 
 def negate(a: Turn) -> Turn:
-    return a if isinstance(a, Unmodelled) or a is ZERO else Angle(a.pis and -a.pis, a.radians and -a.radians)
+    if isinstance(a, Unmodelled) or a is ZERO:
+        return scale(a, -1)
+    return Angle(a.pis and -a.pis, a.radians and -a.radians)
 
 
 def halve(a: Turn) -> Turn:
@@ -61,7 +75,9 @@ def reduce(a: Turn) -> Turn:
 
 def principal(a: Turn) -> Turn:
     """The same phase in (-pi, pi]."""
-    if isinstance(a, Unmodelled) or not a.radians:
+    if isinstance(a, Unmodelled):
+        return a._replace(formula=None)
+    if not a.radians:
         return reduce(a)
     turns = {math.ceil((a.pis + a.radians / pi - 1) / 2) for pi in (_PI_BELOW, _PI_ABOVE)}
     if len(turns) > 1:

@@ -90,7 +90,9 @@ def to_real(cx: Context, value: Value, node: Node) -> Real:
     expr, type = value if isinstance(value, Integer) else to_integer(cx, value, node)
     try:
         if type.kind == "angle":
-            return _tabulate(cx, expr, lambda pattern: reals.from_grid(pattern, type.width))
+            real = _tabulate(cx, expr, lambda pattern: reals.from_grid(pattern, type.width))
+            source = cx.angle_inputs.get(expr) if isinstance(real, Unknown) else None
+            return source[1] if source and source[0] == type else real
         return _tabulate(cx, expr, lambda whole: Number(float(whole)))
     except OverflowError:
         raise cx.error("bad-value", "this number is too large for a float", node) from None
@@ -209,8 +211,11 @@ def _rescaled(cx: Context, pattern: Expr, old: int, new: int) -> Expr:
 def _to_float(cx: Context, value: Value, target: Type, node: Node, _: bool) -> Value:
     if type_of(value) in (DURATION, COMPLEX):
         return None
+    real = to_real(cx, value, node)
+    if isinstance(real, Unknown) and target.width >= FLOAT.width:
+        return real
     try:
-        return reals.lift(lambda number: reals.rounded(number, target.size), to_real(cx, value, node))
+        return reals.lift(lambda number: reals.rounded(number, target.size), real)
     except OverflowError:
         raise cx.error("bad-value", f"this number is too large for `{target}`", node) from None
 

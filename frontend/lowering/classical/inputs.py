@@ -6,7 +6,7 @@ from typing import Any
 
 from qasm_cost.frontend.lowering.classical import storage
 from qasm_cost.frontend.lowering.classical.casts import convert, to_bits
-from qasm_cost.frontend.lowering.state import integers
+from qasm_cost.frontend.lowering.state import formulas, integers
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Array, Bits, Integer, Number, Type, Value, Variable
 from qasm_cost.frontend.syntax.fragments import FragmentError, Fragments
@@ -51,6 +51,10 @@ def leave_free(cx: Context, name: str, type: Type, shape: tuple[int, ...] | None
         place = storage.allocate(cx, name, type, shape)
         for variable in storage.variables_of(place):
             storage.write(cx, variable, storage.arbitrary(cx, type, cause), None)
+        if isinstance(place, Variable) and type.kind == "float":
+            cx.graph.facts.set(place.cells[0].number, formulas.of_input(name, cause))
+        elif isinstance(place, Variable) and type.kind == "angle":
+            cx.angle_inputs[place.cells[0]] = type, formulas.of_input(name, cause)
         return place
     whole = cx.graph.variable(name, *integers.limits(type))
     cx.inputs.append(whole)

@@ -11,8 +11,9 @@ from openqasm3 import ast
 from qasm_cost.frontend.lowering.classical import arithmetic
 from qasm_cost.frontend.lowering.classical.arithmetic import COMPARISONS, compare
 from qasm_cost.frontend.lowering.classical.casts import convert, discretise, to_condition, to_integer, to_real
-from qasm_cost.frontend.lowering.state import reals
+from qasm_cost.frontend.lowering.state import formulas, reals
 from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.durations import in_common_unit
 from qasm_cost.frontend.lowering.state.integers import difference, product, total, wrap
 from qasm_cost.frontend.lowering.state.values import (
     BOOL,
@@ -88,7 +89,10 @@ def _on_floats(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode)
         return _compare_floats(cx, symbol, a, b, node)
     if symbol not in _PYTHON and symbol != "%":
         return None
-    return reals.lift(lambda x, y: reals.arithmetic(symbol, x, y), to_real(cx, a, node), to_real(cx, b, node))
+    sides = to_real(cx, a, node), to_real(cx, b, node)
+    return formulas.arithmetic(symbol, *sides) or reals.lift(
+        lambda x, y: reals.arithmetic(symbol, x, y), *sides
+    )
 
 
 def _compare_floats(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode) -> Value:
@@ -161,6 +165,9 @@ def _on_durations(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNo
     if symbol in ("+", "-"):
         if isinstance(a, Duration) and isinstance(b, Duration) and are_alike:
             return Duration(_PYTHON[symbol](a.ns, b.ns), _PYTHON[symbol](a.dt, b.dt), a.times)
+        if isinstance(a, Duration) and isinstance(b, Duration) and (found := in_common_unit([a, b])):
+            unit, counts = found
+            return unit._replace(times=(total if symbol == "+" else difference)(*counts))
         return Unknown(DURATION, cause)
     sides: list[Real] = [Unknown(FLOAT, cause)] * 2
     known = [side for side in (a, b) if isinstance(side, Duration) and side.times == 1]

@@ -7,11 +7,12 @@ from typing import Any
 
 from qasm_cost.frontend.gates.angles import NOUGHT
 from qasm_cost.frontend.lowering.classical.casts import Node, convert
-from qasm_cost.frontend.lowering.state import integers
+from qasm_cost.frontend.lowering.state import durations, integers
 from qasm_cost.frontend.lowering.state.context import NOWHERE, Context, UnsupportedError
 from qasm_cost.frontend.lowering.state.graph import Unwritten
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
+    DURATION,
     Array,
     Bits,
     BitsOf,
@@ -32,11 +33,15 @@ from qasm_cost.frontend.lowering.state.values import (
     describe,
     type_of,
 )
-from qasm_cost.ir.cfg import Assumption
+from qasm_cost.ir.cfg import Assign, Assumption
 from qasm_cost.ir.expr import Expr, Var, variables
 from qasm_cost.ir.unitary import Unmodelled
 
 OUT_OF_RANGE = Unmodelled("an index that is computed at run time may be out of range; test it first")
+_HELD = "%duration"
+_NO_COMMON_UNIT = Unmodelled(
+    "a duration that a loop writes is not a whole number of picoseconds, or mixes them with `dt`"
+)
 _ZEROS = {"float": Number(0.0), "complex": 0j, "duration": Duration(NOUGHT, NOUGHT)}
 
 
@@ -152,6 +157,10 @@ def write(cx: Context, place: Entity, value: Value, node: Node) -> None:
 def _write_variable(cx: Context, variable: Variable, value: Value) -> None:
     if not cx.is_live:
         return
+    fact = cx.graph.facts.values.get(variable.cells[0].number) if variable.type == DURATION else None
+    if isinstance(fact, Duration) and (holder := _holder(fact)):
+        cx.assign(holder, _held_count(cx, value, fact))
+        return
     if not isinstance(value, Integer | Bits):
         cx.graph.facts.set(variable.cells[0].number, saved(cx, value))
         return
@@ -165,6 +174,28 @@ def _write_variable(cx: Context, variable: Variable, value: Value) -> None:
     clobbered = _clobbered(pairs)
     for cell, bit in [(cell, cx.save(bit) if cell in clobbered else bit) for cell, bit in pairs]:
         cx.assign(cell, bit)
+
+
+def held_duration(cx: Context, fact: object) -> Duration | None:
+    """Moves a duration that a loop writes into an integer variable, which later writes then go to."""
+    length = fact.value if isinstance(fact, Unwritten) else fact
+    if not isinstance(length, Duration):
+        return None
+    if _holder(length):
+        return length
+    holder, unit = cx.variable(_HELD, (None, None)), durations.fine_unit(length)
+    cx.emit(Assign(holder, _held_count(cx, length, unit), cx.statement.span))
+    return unit._replace(times=holder)
+
+
+def _holder(length: Duration) -> Var | None:
+    return length.times if isinstance(length.times, Var) and length.times.name == _HELD else None
+
+
+def _held_count(cx: Context, value: Value, unit: Duration) -> Expr:
+    count = durations.in_units(value, unit) if isinstance(value, Duration) else None
+    cause = value.cause if isinstance(value, Unknown) else _NO_COMMON_UNIT
+    return cx.any_value((None, None), cause) if count is None else count
 
 
 def _clobbered(pairs: list[tuple[Var, Expr]]) -> set[Var]:

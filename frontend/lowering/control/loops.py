@@ -144,8 +144,11 @@ def _start_header(cx: Context, written: Iterable[Var | Slot], trial: Trial | Non
             raise UnrollError(trial, is_for_index=False)
         if isinstance(fact, Unwritten) and isinstance(cell, Slot):
             cx.assumptions.add(Assumption.ZERO)
-        if not isinstance(fact, Unknown):
-            facts.set(cell.number, None)
+        cx.angle_inputs.pop(cell, None)
+        if isinstance(fact, Unknown):
+            facts.set(cell.number, fact.blurred)
+        else:
+            facts.set(cell.number, storage.held_duration(cx, fact))
     return cx.graph.start_block()
 
 

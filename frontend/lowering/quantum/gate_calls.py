@@ -21,6 +21,7 @@ from qasm_cost.frontend.lowering.quantum.gate_names import find_gate
 from qasm_cost.frontend.lowering.quantum.measurements import operand, sample_of
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers, UnsupportedError
+from qasm_cost.frontend.lowering.state.formulas import to_turn
 from qasm_cost.frontend.lowering.state.values import FLOAT, Chosen, Number, Qubits, Real, Table, Unknown
 from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.plain import Plain
@@ -182,7 +183,7 @@ def _instance(cx: Context, call: _Call, gate: LibraryGate) -> Instance:
     key = (id(gate), *call.parameters, call.exponents, call.control_bits)
     known: Instance | None = cx.instances.get(key)
     if known is None:
-        turns = [p.cause if isinstance(p, Unknown) else reals.to_angle(p) for p in call.parameters]
+        turns = [to_turn(parameter) for parameter in call.parameters]
         known = cx.instances[key] = instances.instantiate(gate, turns, call.exponents, call.control_bits)
         if call.control_bits and call.name in _PHASES:
             _warn_of_phase(cx, call.name, turns[0] if call.name == "U" else angles.add(*turns[-2:]))

@@ -13,7 +13,15 @@ from qasm_cost.frontend.limits import MAX_EXPANSION
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.graph import Edge, Graph, Mark, Unwritten
 from qasm_cost.frontend.lowering.state.integers import Bounds, bounds
-from qasm_cost.frontend.lowering.state.values import Broken, Subroutine, Symbol, Value, Variable
+from qasm_cost.frontend.lowering.state.values import (
+    Broken,
+    Subroutine,
+    Symbol,
+    Type,
+    Unknown,
+    Value,
+    Variable,
+)
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax.tree import Body, Module, Statement
 from qasm_cost.ir.cfg import Assign, Assumption, Gate, Havoc, Operation, Unsupported
@@ -132,6 +140,8 @@ class Context:
         """The file's own, with their positions among the definitions."""
         self.calibrations: dict[str, Statement] = {}
         self.libraries: set[str] = set()
+        self.angle_inputs: dict[object, tuple[Type, Unknown]] = {}
+        """The variables of free inputs of type `angle`, until something may have written them."""
         self.instances: dict[Any, Any] = {}
         self.plain_instances: dict[tuple[int, str], Instance] = {}
         self.routine_gates: dict[str, LibraryGate] = {}
@@ -277,6 +287,8 @@ class Context:
         if not self.is_live:
             return
         self.emit(Assign(target, value, self.statement.span, implicit))
+        if self.angle_inputs:
+            self.angle_inputs.pop(target, None)
         self.graph.facts.set(
             target.number, Unwritten(0) if implicit else value if isinstance(value, int) else None
         )

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from qasm_cost.frontend.limits import MAX_CASES
+from qasm_cost.frontend.lowering.state.durations import in_common_unit
 from qasm_cost.frontend.lowering.state.facts import Facts, State
-from qasm_cost.frontend.lowering.state.integers import total
-from qasm_cost.frontend.lowering.state.values import Number, Table, Unknown
+from qasm_cost.frontend.lowering.state.integers import bounds, hull, total
+from qasm_cost.frontend.lowering.state.values import Duration, Number, Table, Unknown
 from qasm_cost.ir.cfg import Assign, Block, Branch, Jump, Loop, Operation
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Var
@@ -140,17 +141,21 @@ class Graph:
         for cell, fact in merged.items():
             self.facts.set(cell, fact)
 
-    def _merge_floats(self, edges: Sequence[Edge], cell: int, span: Span) -> Table | Unknown | None:
-        """Has each edge record which of the floats it brings."""
+    def _merge_floats(
+        self, edges: Sequence[Edge], cell: int, span: Span
+    ) -> Table | Duration | Unknown | None:
+        """Has each edge record which of the floats or durations it brings."""
         values = []
         for edge in edges:
             self.facts.restore(edge.state)
             fact = self.facts.values[cell]
             self.has_merged_unwritten |= isinstance(fact, Unwritten)
             values.append(_value_of(fact))
+        if all(isinstance(value, Duration) for value in values):
+            return self._merge_durations(edges, values, span)
         tables = [Table(0, (value,)) if isinstance(value, Number) else value for value in values]
         if not all(isinstance(table, Table) for table in tables):
-            return next((table for table in tables if isinstance(table, Unknown)), None)
+            return next((table.blurred for table in tables if isinstance(table, Unknown)), None)
         rows = tuple(row for table in tables for row in table.rows)
         if len(rows) > MAX_CASES:
             return None
@@ -159,6 +164,15 @@ class Graph:
             self.operations[edge.block].append(Assign(selector, total(table.selector, offset), span))
             offset += len(table.rows)
         return Table(selector, rows)
+
+    def _merge_durations(self, edges: Sequence[Edge], lengths: list[Duration], span: Span) -> Duration | None:
+        if (found := in_common_unit(lengths)) is None:
+            return None
+        unit, counts = found
+        times = self.variable("%length", *hull([bounds(count) for count in counts]))
+        for edge, count in zip(edges, counts, strict=True):
+            self.operations[edge.block].append(Assign(times, count, span))
+        return unit._replace(times=times)
 
 
 def _value_of(fact: Any) -> Any:

@@ -102,7 +102,7 @@ def join(*args: Real) -> list[Table] | Unknown:
     joined: list[Table] = []
     for arg in args:
         if isinstance(arg, Unknown):
-            return arg
+            return arg.blurred
         table = Table(0, (arg,)) if isinstance(arg, Number) else arg
         if not joined or (table.selector == joined[0].selector and len(table.rows) == len(joined[0].rows)):
             joined.append(table)

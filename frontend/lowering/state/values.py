@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.ir.expr import Expr, Var
-from qasm_cost.ir.unitary import Unmodelled
+from qasm_cost.ir.unitary import Slopes, Unmodelled
 
 
 class Type(NamedTuple):
@@ -71,11 +71,24 @@ class Duration(NamedTuple):
     times: Expr = 1
 
 
+class Formula(NamedTuple):
+    """The offset plus each free input times its factor."""
+
+    slopes: Slopes
+    offset: Number
+
+
 class Unknown(NamedTuple):
     """A float, complex number or duration that is not modelled."""
 
     type: Type
     cause: Unmodelled
+    formula: Formula | None = None
+
+    @property
+    def blurred(self) -> "Unknown":
+        """What stands for a value that was computed from this one, or that may be another."""
+        return self._replace(formula=None)
 
 
 class Qubits(NamedTuple):
