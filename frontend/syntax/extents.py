@@ -10,6 +10,7 @@ _BRACE = re.compile(r"[{}]")
 _CONDITION = re.compile(r"\w+\s*\(")
 _IN = re.compile(r"[^;{}]*?\bin\b")
 _BINARY_OPERATORS = frozenset(["+", "-", "*", "/", "%", "**", "&", "|", "^", "<<", ">>", "++"])
+_LOOKAHEAD = 200
 
 
 def end_of_simple(code: str, start: int) -> int:
@@ -31,6 +32,17 @@ def end_of_plain(code: str, start: int) -> int:
     match = _UP_TO_PUNCTUATION.match(code, start)
     assert match
     return match.end()
+
+
+def end_of_head(code: str, start: int) -> int:
+    """At the brace that opens the body of a `box`, `def` or the like. One inside brackets does not."""
+    end = end_of_plain(code, start)
+    while code.startswith("{", end) and code[start:end].rstrip().endswith(("[", "(")):
+        closed = end_of_braces(code, end)
+        if closed is None or not code[closed : closed + _LOOKAHEAD].lstrip().startswith(("]", ")")):
+            break
+        end = end_of_plain(code, closed)
+    return end
 
 
 def end_of_braces(code: str, start: int) -> int | None:

@@ -3,6 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
+from qasm_cost.frontend.syntax.extents import end_of_braces
+
 WRITTEN_KEYWORDS = ("total", "bound", "rounds", "assume")
 """The `@cost.` keywords that qasm-cost writes, and ignores when it reads them."""
 
@@ -16,6 +18,7 @@ _NOT_CODE = re.compile(
 )
 _COST = re.compile(r"(?:(?:/[/*!]+\s*)?@|\#?pragma\s+(?=cost\.))( ?cost\b[.\w]*)", re.IGNORECASE)
 _HIDDEN_COMMENT = re.compile(r"//\s*@(cost\.(?:tick|noise))")
+_CALIBRATION = re.compile(r"(?:\A|[;{}])\s*+(?:cal\s*+|defcal\b[^;{}]*+)\{")
 _INVISIBLE = re.compile("[\u200b\u2060\ufeff\x1a]")
 
 
@@ -48,7 +51,37 @@ class Separated(NamedTuple):
 
 
 def separate(text: str) -> Separated:
-    text = _INVISIBLE.sub(" ", text)
+    file = _separate(_INVISIBLE.sub(" ", text))
+    if "cal" not in file.code:
+        return file
+    opaque = _with_opaque_calibrations(file)
+    # Some files comment out a brace in a calibration, which the grammar does not allow for.
+    return file if _is_balanced(file.code) and not _is_balanced(opaque.code) else opaque
+
+
+def _is_balanced(code: str) -> bool:
+    return code.count("{") == code.count("}")
+
+
+def _with_opaque_calibrations(file: Separated) -> Separated:
+    """In the text of a calibration only braces count, so a comment there ends with the block."""
+    text, offset = file.text, 0
+    while head := _CALIBRATION.search(file.code, offset):
+        start = head.end()
+        end = end_of_braces(text, start - 1)
+        if end is None:
+            break
+        offset = end - 1
+        if end != end_of_braces(file.code, start - 1):
+            rest = _separate(re.sub(".", " ", text[:offset]) + text[offset:])
+            before = [m for m in file.markers if m.start < start or (m.start < end and m.keyword)]
+            comments = [comment for comment in file.block_comments if comment[0] < start]
+            code = file.code[:start] + rest.code[start:]
+            file = Separated(text, code, before + rest.markers, comments + rest.block_comments)
+    return file
+
+
+def _separate(text: str) -> Separated:
     markers: list[Marker] = []
     block_comments: list[tuple[int, int]] = []
 

@@ -24,7 +24,7 @@ _BLOCK = ast.CompoundStatement([])
 _ONE = TickNode(ast.IntegerLiteral(1))
 _HEAD_ENDS: dict[str, Callable[[str, int], int]] = {
     **dict.fromkeys(("if", "while", "switch"), extents.end_of_condition),
-    **dict.fromkeys(("def", "gate", "box", "cal", "defcal"), extents.end_of_plain),
+    **dict.fromkeys(("def", "gate", "box", "cal", "defcal"), extents.end_of_head),
     "for": extents.end_of_for,
 }
 
@@ -200,7 +200,7 @@ class Outline:
                 self._problems.error("syntax", "expected `case` or `default`", span)
                 self._statement([])
                 continue
-            head = self._fragment(start, extents.end_of_plain(self._code, start), "case", span)
+            head = self._fragment(start, extents.end_of_head(self._code, start), "case", span)
             if self._peek()[0] == "{":
                 body = self._body(word)
                 cases += [head._replace(bodies=(body,))] if head else []

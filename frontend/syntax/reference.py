@@ -142,6 +142,22 @@ class _Visitor(parser.QASMNodeVisitor):
             return parser.add_span(ast.ClassicalAssignment(node.target, operator, node.measure), node.span)  # type: ignore[arg-type]
         return node
 
+    def visitArgumentDefinition(self, ctx: Any) -> Any:
+        if not ctx.CREG():
+            return super().visitArgumentDefinition(ctx)
+        name = ctx.Identifier()
+        named = parser.add_span(ast.Identifier(name.getText()), parser.get_span(name))
+        return parser.add_span(ast.ClassicalArgument(self._register_type(ctx), named), parser.get_span(ctx))
+
+    def visitExternArgument(self, ctx: Any) -> Any:
+        if not ctx.CREG():
+            return super().visitExternArgument(ctx)
+        return parser.add_span(ast.ExternArgument(self._register_type(ctx)), parser.get_span(ctx))
+
+    def _register_type(self, ctx: Any) -> ast.BitType:
+        size = self.visit(ctx.designator()) if ctx.designator() else None
+        return parser.add_span(ast.BitType(size), parser.get_span(ctx))
+
     def visitDesignator(self, ctx: Any) -> Any:
         return self.visit(ctx.expression())
 

@@ -120,3 +120,20 @@ def test_version_2_has_real_numbers_powers_and_fewer_keywords():
 )
 def test_a_dialect_gets_one_warning(text, code):
     assert [warning.code for warning in lower(text, "").warnings] == [code]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'def low(creg c[2], creg d, qreg r[1]) -> bit { return c[0] & d; } if (low("01", 1, q)) x q;',
+        "extern f(creg[2], creg); x q;",
+        "box[durationof({ h q; h q; }) + durationof({ box { h q; } })] { x q; }",
+        "def f(bit[int(5[{0, 2}])] c) {} x q;",
+        "cal { extern port d0; // the drive port }\nx q;",
+        "cal { it's /* open } x q; // */",
+        "defcal g $0 { // one }\ndefcal f $0 { @two } if (true) { x q; }",
+        "cal { // }\n } x q;",
+    ],
+)
+def test_rare_forms_of_the_grammar(text):
+    assert run(f"qubit[1] q; {text}").gates == [("x", 0)]
