@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from qasm_cost.analysis.domains.methods import exclusive
 from qasm_cost.analysis.machine.noise import described
+from qasm_cost.analysis.machine.slips import misspelt_prices
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.noise import load_settings, with_noise
@@ -139,6 +140,8 @@ class _Run:
             )
             for name in strangers
         ]
+        priced = {name: prices for name, prices in self._options.cost_model.items() if name in self._names}
+        warnings += misspelt_prices(program, priced)
         noise = described(self._options.noise, program.noise_lines)
         diagnostics = (*program.warnings, *warnings, *notes)
         return Report(
