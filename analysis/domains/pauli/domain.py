@@ -10,6 +10,7 @@ from typing import Literal
 from flint import arb, fmpq
 
 from qasm_cost.analysis.domains.base import Observable, PullStatement, grouped
+from qasm_cost.analysis.domains.lengths import shortened
 from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.domains.pauli.channels import by_true_outcome, through_fault
 from qasm_cost.analysis.domains.pauli.words import LETTERS, X, Y, Z
@@ -61,7 +62,8 @@ class _Conjugation:
                 target = word ^ change
                 result[target] = result[target] + term if target in result else term
         _check_size(result, 2 * len(observable), most_terms)
-        return {word: value for word, value in result.items() if value}
+        result = {word: value for word, value in result.items() if value}
+        return shortened(result) if isinstance(self._step, Fault) else result
 
     def _image(self, pattern: int) -> _Image:
         step = self._step

@@ -12,6 +12,7 @@ from flint import fmpq
 
 from qasm_cost.analysis.domains.amplitude import real_and_imag
 from qasm_cost.analysis.domains.base import Observable, PullStatement, crude_ceiling, grouped
+from qasm_cost.analysis.domains.lengths import shortened
 from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.domains.spectrum import largest_eigenvalue
 from qasm_cost.analysis.domains.subspace import forms
@@ -131,6 +132,7 @@ class SubspaceDomain:
     def pull(self, block: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:
         for stage in reversed(self._reachable.stages.of[block]):
             then, otherwise = self._pull_stage(stage, then, otherwise, statement), ZERO
+            then = then if stage == block else _each_observable(then, shortened)
         return then
 
     def _pull_stage(self, stage: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:

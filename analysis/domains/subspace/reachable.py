@@ -40,6 +40,8 @@ Pattern: TypeAlias = tuple[int, ...]
 
 MAX_PATHS = 512
 _MAX_FROZEN = 2
+_WORK_PER_TERM = 100
+"""For each state that a channel's term acts on. It covers the matrices that are built for it later."""
 
 
 class Path(NamedTuple):
@@ -127,7 +129,9 @@ class Reachable:
     def _visit(self, block: int) -> Iterator[int]:
         new, self._new[block] = self._new[block], {}
         for pattern, added in new.items() if block != END else ():
-            for path in self.paths(block, pattern, added):
+            # If all of a span is new, its reduced basis serves as well, and is far sparser.
+            span = self.spans[block][pattern]
+            for path in self.paths(block, pattern, span.basis() if len(added) == len(span.rows) else added):
                 for target in self.targets(block, path)[1]:
                     if target is not None and self._arrive(*target, path.states):
                         yield target[0]
@@ -179,9 +183,11 @@ class Reachable:
     def _advance(self, path: Path, step: Step | Quantum) -> list[Path]:
         spend(10)
         if isinstance(step, Fault):
+            terms = terms_of(step)
+            spend(_WORK_PER_TERM * len(terms) * len(path.states))
             return [
                 path._replace(states=[operator(state) for state in path.states], weight=path.weight * weight)
-                for weight, operator in terms_of(step)
+                for weight, operator in terms
             ]
         if isinstance(step, Observe) and step.misread:
             read = zip(self._advance(path, Observe(step.qubit, None)), step.misread, strict=True)
