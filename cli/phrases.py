@@ -11,6 +11,7 @@ from qasm_cost.analysis.results import Cost, LoopReport, Report
 
 DIGITS = 6
 LONG_EXPRESSION = 60
+_UNREADABLE = re.compile(r"\d{13}/\d{13}|^0\.0{7}")
 ZERO_START = "from |0...0> only"
 
 
@@ -81,7 +82,7 @@ def value(cost: Cost, qubits: Sequence[str]) -> str:
     relation = "=" if cost.status == "exact" else "<="
     text, worst = formula(cost.expression, qubits), worst_case(cost)
     constant = is_constant(cost.expression)
-    if worst is not None and len(text) > LONG_EXPRESSION:
+    if worst is not None and (len(text) > LONG_EXPRESSION or (constant and _UNREADABLE.search(text))):
         return f"<= {worst}" if constant else f"<= {worst} (worst case)"
     if worst is None or re.fullmatch(r"-?[\d.]+(e[-+]?\d+)?", text):
         return f"{relation} {text}"

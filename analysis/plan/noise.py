@@ -30,6 +30,16 @@ def with_noise(program: cfg.Program, model: NoiseModel | None) -> cfg.Program:
     return replace(program, blocks=tuple(reversed(blocks)))
 
 
+def is_faulty(operation: cfg.Operation) -> bool:
+    return isinstance(operation, cfg.Noise) or (
+        isinstance(operation, cfg.Measure) and bool(operation.misread)
+    )
+
+
+def is_noisy(program: cfg.Program) -> bool:
+    return any(is_faulty(operation) for block in program.blocks for operation in block.operations)
+
+
 class _Backward:
     """Goes backwards, so that a call of the file's own gate is met before its body."""
 

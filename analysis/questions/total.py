@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from qasm_cost.analysis.domains.methods import LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges, charges_of
+from qasm_cost.analysis.plan.noise import is_noisy
 from qasm_cost.analysis.readout import divergence
 from qasm_cost.analysis.readout.answer import finite_cost, is_precise, read_out
 from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
@@ -105,7 +106,8 @@ class MetricSearch:
     def _evaluate(self, method: Method, prover: Prover) -> bool:
         """Returns whether more precision might help."""
         summands = self._session.totals(method).at_start(self._charges)
-        if not is_precise(summands) and method.precision == PRECISIONS[0]:
+        rare = self.name.startswith("expect:") and is_noisy(self._session.plan.program)
+        if not is_precise(summands, however_small=rare) and method.precision == PRECISIONS[0]:
             return True
         for initial in self._wanted:
             if (

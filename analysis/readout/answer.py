@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
+from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import leaves
 from qasm_cost.analysis.expectation.summands import grouped_by_variables, specialised
 from qasm_cost.analysis.readout import extremes
-from qasm_cost.analysis.readout.pieces import Piece, pieces_of
+from qasm_cost.analysis.readout.pieces import Piece, finest_step, pieces_of
 from qasm_cost.analysis.readout.printing import Printer, add_up
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.transformer.equation import Bound
@@ -69,11 +70,16 @@ def finite_cost(readout: Readout, names: Mapping[int, str], initial: Literal["an
     )
 
 
-def is_precise(summands: list[Bound]) -> bool:
-    """Whether every ball is narrow enough for the digits that are promised."""
-    for part in [part for summand in summands if summand.value.has_balls for part in leaves(summand.value)]:
+def is_precise(summands: list[Bound], *, however_small: bool = False) -> bool:
+    """Whether every ball is narrow enough for the digits that are promised: of a rare event, its own."""
+    wholes = [summand.value for summand in summands if summand.value.has_balls]
+    wholes += [from_zero(whole) for whole in wholes if however_small]
+    for part in [part for whole in wholes for part in leaves(whole)]:
         values = [value for key, value in part.terms.items() if not key[0]]
-        size = max([numbers.magnitude(value) for value in values] + [numbers.ONE])
-        if sum(map(numbers.radius, values), numbers.ZERO) * 10**11 > size:
+        size = max(
+            [numbers.magnitude(value) for value in values] + [numbers.ZERO if however_small else numbers.ONE]
+        )
+        error = sum(map(numbers.radius, values), numbers.ZERO)
+        if error and max(error, finest_step()) * 10**11 > size:
             return False
     return True

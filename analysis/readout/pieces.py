@@ -3,9 +3,10 @@
 import math
 from typing import NamedTuple, TypeAlias
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
-from qasm_cost.analysis.domains.base import grouped
+from qasm_cost.analysis.domains.base import Observable, grouped
+from qasm_cost.analysis.domains.pauli.words import is_diagonal
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.cells import by_sign, cases, cell_of, narrowed, nonzero_cases
 from qasm_cost.analysis.expectation.context import Context, about, symbol_range
@@ -22,7 +23,8 @@ Coefficients: TypeAlias = dict[tuple[Monomial, int], Exact]
 DIGITS = 12
 _MAX_TIDIED = 80
 _LONG_BITS = 40
-_FINEST_STEP = fmpq(1, 10**20)
+_STEP_NEAR_ZERO = fmpq(1, 10**20)
+_MUCH_SMALLER = 1000
 
 
 class Piece(NamedTuple):
@@ -69,6 +71,20 @@ def _step(size: fmpq, digits: int) -> fmpq:
     return fmpq(10) ** (math.floor(float(arb(size).log() / arb(10).log())) + 1 - digits)
 
 
+def finest_step() -> fmpq:
+    """The last digit that a certificate's check can tell at this precision: 1e-20 at 192 bits."""
+    return fmpq(1, 10 ** max(20, ctx.prec // 8 - 4))
+
+
+def _last_digit(group: Observable, size: fmpq, radii: fmpq) -> fmpq:
+    """A rare event keeps all its digits if they are known, also where it is only rare from |0...0>."""
+    digits = DIGITS + len(str(len(group))) - 1
+    at_zero = sum([numbers.middle(value) for word, value in group.items() if is_diagonal(word)], numbers.ZERO)
+    least = numbers.ceiling(numbers.absolute(at_zero))
+    size = least if radii * 10**digits < least < size / _MUCH_SMALLER else size
+    return max(_step(size, digits), finest_step() if radii * 10**digits < size else _STEP_NEAR_ZERO)
+
+
 def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
     """Decimal coefficients. Each monomial's identity term takes up the errors of its other terms."""
     groups = {monomial: observable for (_, monomial), observable in grouped(terms).items()}
@@ -84,9 +100,9 @@ def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
     for monomial, group in groups.items():
         if not sizes[monomial]:
             continue
-        step = max(_step(sizes[monomial], DIGITS + len(str(len(group))) - 1), _FINEST_STEP)
-        # Room for the wider balls with which a certificate's claim is checked.
         radii = sum(map(numbers.radius, group.values()), numbers.ZERO)
+        step = _last_digit(group, sizes[monomial], radii)
+        # Room for the wider balls with which a certificate's claim is checked.
         error = errors[monomial] + (8 * radii + step / 100 if radii else 0)
         for word, value in group.items():
             if word:
