@@ -67,7 +67,7 @@ def _is_unfinished(estimates):
 
 
 def densities(program, states):
-    return np.array([_density(state.ljust(program.width, "0")) for state in states])
+    return np.array([_density(state.ljust(program.width, "0")[: program.width]) for state in states])
 
 
 def _density(state):
