@@ -1,6 +1,7 @@
 """Single loops: where runs enter them, what one run costs from there, and how long it lasts."""
 
 from collections import Counter
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,8 @@ class Loops:
     """`machine` makes a Machine from a Focus. The variables in `names` are remembered up to each entry."""
 
     def __init__(self, program, machine, names, max_nodes):
-        self.program, self.machine, self.max_nodes = program, machine, max_nodes
+        self.program, self.max_nodes = program, max_nodes
+        self.machine = cache(machine)
         self._kept = tuple(
             (loop.places[0], frozenset().union(*(loop.names[n].reads for n in names if n in loop.names)))
             for loop in program.loops

@@ -10,7 +10,7 @@ some instructions. What it must remember between them goes in `own_slots`.
 import heapq
 from collections import Counter
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from itertools import count
 from typing import NamedTuple
 
@@ -68,7 +68,6 @@ class Machine:
         self._joins = {part.place for line in program.code for part in line if isinstance(part, Label)}
         self._joins |= {place for place, line in enumerate(program.code) if line[0] in focus.stops}
         self._live, self._idle = live_slots(program, focus)
-        self._gate = cache(self._gate)
 
     def start(self, inputs):
         """The first store. Its last slot counts the rounds of a capped loop."""
@@ -130,18 +129,9 @@ class Machine:
         run.paid[metric] += amount
 
     def gate(self, run, call):
-        unitary, adjoint, costs = self._gate(call)
+        unitary, adjoint, costs = _applied(self.program, call)
         run.batch = unitary @ run.batch @ adjoint
         run.paid.update(costs)
-
-    def _gate(self, call):
-        expansion = expand(self.program, call)
-        unitary, costs = unitary_of(expansion.steps, range(self.program.width)), counts_of(expansion)
-        for metric, table in self.program.prices.items():
-            costs[metric] = prices.of_gates(table, expansion)
-            if call.duration is not None and "delay" in table:
-                costs[metric] = len(applications(call)) * prices.of_duration(table, call.duration)
-        return unitary, unitary.conj().T, costs
 
     def reset(self, run, qubits):
         for qubit in qubits:
@@ -206,6 +196,17 @@ class Machine:
 
     def halt(self, run):
         return []
+
+
+@lru_cache(maxsize=1024)
+def _applied(program, call):
+    expansion = expand(program, call)
+    unitary, costs = unitary_of(expansion.steps, range(program.width)), counts_of(expansion)
+    for metric, table in program.prices.items():
+        costs[metric] = prices.of_gates(table, expansion)
+        if call.duration is not None and "delay" in table:
+            costs[metric] = len(applications(call)) * prices.of_duration(table, call.duration)
+    return unitary, unitary.conj().T, costs
 
 
 def with_value(store, slot, value):

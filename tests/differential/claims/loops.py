@@ -16,11 +16,10 @@ def check(truth, report, verdict):
     if not figures or any(map(truth.is_void, [*figures, *report.metrics.values()])):
         return
     names = {name for cost in figures if cost.status in FINITE for name in variables_in(cost.expression)}
-    loops = truth.loops(names)
-    entries = [e for inputs in case.inputs[:4] for e in loops.entries({**inputs, **case.fixed}, case.states)]
+    loops, all_runs = truth.loops(frozenset(names))
     for reported in report.loops:
-        own = [entry for entry in entries if entry.loop.line == reported.line]
-        runs = [(entry, loops.costs(entry)) for entry in own]
+        runs = [(entry, costs) for entry, costs in all_runs if entry.loop.line == reported.line]
+        own = [entry for entry, _ in runs]
         for metric, cost in reported.metrics.items():
             if own and not metric.startswith("expect:"):
                 verdict.count(f"loop {cost.status}")

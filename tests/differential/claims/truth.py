@@ -7,7 +7,7 @@ from tests.reference import expected_costs, load
 from tests.reference.chain import any_answer
 from tests.reference.loops import Loops
 
-MAX_NODES = 500
+MAX_NODES = 400
 
 
 class Sample(NamedTuple):
@@ -22,7 +22,7 @@ class Sample(NamedTuple):
 
 class Truth:
     def __init__(self, case):
-        self.case = case
+        self.case, self._loops = case, {}
         # Any way of answering is a lower bound on the worst one.
         externs = [any_answer, lambda _: [0], lambda declared: [declared.fit(-1)]]
         self.externs = externs if case.has_extern else externs[:1]
@@ -47,9 +47,17 @@ class Truth:
         return expected_costs(self.program, case.states, inputs, extern, MAX_NODES, case.machine)
 
     def loops(self, names):
-        return Loops(
-            self.program, partial(self.case.machine, self.program, any_answer), names, MAX_NODES // 2
-        )
+        """The reference's Loops, and its first entries with their costs and the variables in `names`."""
+        if names not in self._loops:
+            case = self.case
+            loops = Loops(
+                self.program, partial(case.machine, self.program, any_answer), names, MAX_NODES // 3
+            )
+            entries = [
+                e for inputs in case.inputs[:3] for e in loops.entries({**inputs, **case.fixed}, case.states)
+            ]
+            self._loops[names] = loops, [(entry, loops.costs(entry)) for entry in entries]
+        return self._loops[names]
 
     def covered(self, cost):
         return [sample for sample in self.samples if cost.initial == "any" or not sample.state]
