@@ -78,7 +78,10 @@ class Outline:
         body: Body = []
         while True:
             self._plain_statements(body)
-            if not self._statement(body):
+            word, start = self._peek()
+            if self._markers and self._markers[-1].start < start:
+                self._add_ticks(body, start, word)
+            elif not self._statement(body):
                 return body
 
     def _plain_statements(self, body: Body) -> None:

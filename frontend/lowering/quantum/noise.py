@@ -1,8 +1,10 @@
 """Noise that the text asks for, in channels with Amazon Braket's names and meanings."""
 
+import math
 import operator
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -139,6 +141,8 @@ def _exact(cx: Context, node: Any) -> Fraction | Unmodelled:
         if node.op.name == "/" and not right:
             raise cx.error("bad-noise", "this rate divides by zero", node)
         return Fraction(_ARITHMETIC[node.op.name](left, right))
+    if isinstance(node, ast.FloatLiteral) and 0 < node.value < math.inf:
+        return Fraction(Decimal(cx.statement.text_of(node)))
     real = to_real(cx, real_valued(cx, node), node)
     if isinstance(real, Number):
         return reals.decimal(real.value)
