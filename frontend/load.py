@@ -30,17 +30,18 @@ def load(
     deadline: Deadline | None = None,
     noise_pragmas: bool | None = None,
     marked_gates: frozenset[str] = frozenset(),
+    timing: bool = False,
 ) -> Program:
     """Raises ProgramError, UsageError for an input that does not fit its type, or OutOfTimeError.
 
     Braket's noise pragmas are applied or skipped as `noise_pragmas` says, and get a warning if it is None.
-    Each call of one of the `marked_gates` is closed by a `GateEnd`.
+    Each call of one of the `marked_gates` is closed by a `GateEnd`. `timing` adds the marks of ir/timing.py.
     """
     problems, deadline = Problems(source), deadline or Deadline()
     with _room_to_work():
         try:
             return _load(
-                source, inputs, expect, include_dirs, noise_pragmas, marked_gates, problems, deadline
+                source, inputs, expect, include_dirs, noise_pragmas, marked_gates, timing, problems, deadline
             )
         except RecursionError:
             message = "blocks, calls and expressions together are nested too deeply"
@@ -54,6 +55,7 @@ def _load(
     include_dirs: Sequence[Path],
     noise_pragmas: bool | None,
     marked_gates: frozenset[str],
+    timing: bool,
     problems: Problems,
     deadline: Deadline,
 ) -> Program:
@@ -61,7 +63,7 @@ def _load(
     module = parse(source, include_dirs, problems, deadline, noise_pragmas)
     if problems.errors:
         raise problems.refusal()
-    return lower(module, inputs, expect, marked_gates, problems, deadline)
+    return lower(module, inputs, expect, marked_gates, timing, problems, deadline)
 
 
 @contextmanager

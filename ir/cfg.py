@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from qasm_cost.ir.channel import Channel, Misread
 from qasm_cost.ir.diagnostics import Diagnostic, Span
 from qasm_cost.ir.expr import Expr, Var
+from qasm_cost.ir.timing import Mark
 from qasm_cost.ir.unitary import Step, Unmodelled
 
 GateKind: TypeAlias = Literal["clifford", "t", "toffoli", "rotation"]
@@ -109,6 +110,11 @@ class Delay(NamedTuple):
     amount: Expr | Unmodelled
     scale: Fraction
     unit: Literal["ns", "dt"]
+    qubits: tuple[int, ...]
+    """Those that idle. A length has none."""
+    role: Literal["delay", "rest", "length", "open length"]
+    """A `delay` statement, or its part in dt after that in ns; or the duration that is assigned to the
+    box or gate that follows. The length of a box is open if something inside waits for everything."""
     span: Span
 
 
@@ -132,7 +138,8 @@ class Unsupported(NamedTuple):
 
 Operation: TypeAlias = (
     Gate | GateCall | GateEnd | Noise | Measure | Reset | Assign | Havoc | Tick | Delay | Event | Unsupported
-)
+    | Mark
+)  # fmt: skip
 
 
 class Jump(NamedTuple):

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
-from qasm_cost.ir import cfg
+from qasm_cost.ir import cfg, timing
 from qasm_cost.ir.channel import Channel, Damping, PauliChannel
 from qasm_cost.ir.expr import Expr, Op, Var
 from qasm_cost.ir.unitary import Angle, Hadamard, Scramble, Step, Unmodelled
@@ -83,12 +83,28 @@ class Printer:
                 return f"tick {self._scaled(amount, scale)}" + (
                     "" if metric == "ticks" else f" to {metric!r}"
                 )
-            case cfg.Delay(length, scale, unit):
-                return f"delay {self._scaled(length, scale)} {unit}"
+            case cfg.Delay(length, scale, unit, qubits, role):
+                return f"{role} {self._scaled(length, scale)} {unit} {self._names(qubits)}".rstrip()
             case cfg.Event(kind, span):
                 return f"event {kind} {span.line}:{span.column}"
             case cfg.Unsupported(cause):
                 return f"unsupported: {cause.reason}"
+        return self._mark(operation)
+
+    def _mark(self, mark: timing.Mark) -> str:
+        match mark:
+            case timing.Barrier(qubits):
+                return f"barrier {self._names(qubits)}"
+            case timing.Flow(targets, sources):
+                return f"flow {list(targets)} after {list(sources)}"
+            case timing.Enter(region) | timing.Leave(region):
+                return f"{type(mark).__name__.lower()} {region.kind} {self._names(region.qubits)}".rstrip()
+            case timing.Rounds(number):
+                return f"rounds {self.expression(number)}"
+        return "doubt" if isinstance(mark, timing.Doubt) else "sync"
+
+    def _names(self, qubits: tuple[int, ...]) -> str:
+        return ", ".join(self._qubits[qubit] for qubit in qubits)
 
     def _step(self, step: Step) -> str:
         if isinstance(step, Hadamard):

@@ -48,7 +48,7 @@ def _from_prices(name: str, prices: Prices) -> Metric:
             raise refuse(f"has no price for the gate `{operation.name}`", advice, operation.span)
         return prices.other_gates
 
-    def price(operation: cfg.Operation) -> Fraction | int:
+    def price(operation: cfg.Operation) -> Fraction | int | AtMost:
         if isinstance(operation, cfg.Gate | cfg.GateCall):
             return gate(operation)
         if isinstance(operation, cfg.Delay) and prices.delay_per_ns is not None:
@@ -57,7 +57,9 @@ def _from_prices(name: str, prices: Prices) -> Metric:
                 raise refuse(
                     "cannot convert a delay in dt", "add `dt_ns = LENGTH` to the cost model", operation.span
                 )
-            return prices.delay_per_ns * unit * operation.scale
+            rate = prices.delay_per_ns * unit * operation.scale
+            # What a box or a gate holds is priced too, although it runs within the assigned length.
+            return rate if operation.role in ("delay", "rest") else AtMost(rate)
         if isinstance(operation, cfg.Event):
             return prices.branch if operation.kind == "test" else 0
         return {cfg.Measure: prices.measure, cfg.Reset: prices.reset}.get(type(operation), 0)

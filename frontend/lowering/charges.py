@@ -1,4 +1,4 @@
-"""Ticks, delays and expected values. Their decimals are exact: 0.1 is one tenth."""
+"""Ticks and expected values. Their decimals are exact: 0.1 is one tenth."""
 
 import math
 from fractions import Fraction
@@ -7,17 +7,14 @@ from typing import Any, NamedTuple
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical import operators
-from qasm_cost.frontend.lowering.classical.casts import convert, to_integer, to_real
+from qasm_cost.frontend.lowering.classical.casts import to_integer, to_real
 from qasm_cost.frontend.lowering.classical.expressions import evaluate, has_call, warn_of_truncation
-from qasm_cost.frontend.lowering.quantum.measurements import operand
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.integers import product, total
 from qasm_cost.frontend.lowering.state.values import (
-    DURATION,
     FLOAT,
     Bits,
-    Duration,
     Integer,
     Number,
     Table,
@@ -26,12 +23,8 @@ from qasm_cost.frontend.lowering.state.values import (
     type_of,
 )
 from qasm_cost.frontend.syntax.tree import TickNode
-from qasm_cost.ir.cfg import Delay, Tick
+from qasm_cost.ir.cfg import Tick
 from qasm_cost.ir.expr import Expr, apply
-from qasm_cost.ir.unitary import Unmodelled
-
-_ONE = Fraction(1)
-_MIXED_SIGNS = Unmodelled("a delay is a difference of `dt` and seconds; write it in one unit")
 
 
 class _Ratio(NamedTuple):
@@ -52,25 +45,6 @@ def expectation(cx: Context, text: str, node: Any) -> list[Tick]:
         Tick(numerator, scale, f"expect:{text}", span),
         Tick(product(-1, numerator), scale, f"expect-negated:{text}", span),
     ]
-
-
-def delay(cx: Context, node: ast.DelayInstruction) -> None:
-    length, span = duration(cx, node.duration), cx.statement.span
-    for qubits in node.qubits:
-        operand(cx, qubits)
-    if isinstance(length, Unknown) or length.ns * length.dt < 0:
-        cx.emit(Delay(length.cause if isinstance(length, Unknown) else _MIXED_SIGNS, _ONE, "ns", span))
-        return
-    if length.ns:
-        cx.emit(Delay(product(1 if length.ns > 0 else -1, length.times), abs(length.ns), "ns", span))
-    if length.dt:
-        cx.emit(Delay(product(1 if length.dt > 0 else -1, length.times), abs(length.dt), "dt", span))
-
-
-def duration(cx: Context, node: ast.Expression) -> Duration | Unknown:
-    length = convert(cx, evaluate(cx, node), DURATION, node)
-    assert isinstance(length, Duration | Unknown)
-    return length
 
 
 def _amount(cx: Context, node: Any) -> _Ratio:

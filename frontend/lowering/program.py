@@ -7,7 +7,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical.inputs import BadOptionError, option_expression
-from qasm_cost.frontend.lowering.control import subroutines
+from qasm_cost.frontend.lowering.control import regions, subroutines
 from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context
 from qasm_cost.frontend.lowering.state.values import Subroutine, cells_of
@@ -27,11 +27,13 @@ def lower(
     inputs: Mapping[str, str],
     expect: Sequence[str],
     marked_gates: frozenset[str],
+    timing: bool,
     problems: Problems,
     deadline: Deadline,
 ) -> Program:
     cx = Context(module, problems, deadline, STEPS)
     cx.fixed_inputs, cx.marked_gates = inputs, marked_gates
+    cx.dependencies.is_on = timing
     first = _count_declared_qubits(module, problems, deadline) if module.physical_qubits else 0
     cx.physical_qubits = {number: first + rank for rank, number in enumerate(module.physical_qubits)}
     cx.run(module.statements)
@@ -91,6 +93,7 @@ def _finish(cx: Context, expect: Sequence[str]) -> int:
     graph = cx.graph
     if cx.ends and expect:
         _clear_globals(cx)
+    regions.sync(cx)
     graph.seal()
     cx.enter(cx.ends + graph.leave())
     if not cx.is_live:

@@ -8,8 +8,15 @@ from openqasm3 import ast
 from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical import declarations
 from qasm_cost.frontend.lowering.classical.expressions import evaluate
-from qasm_cost.frontend.lowering.control import branches, loops, subroutines
-from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names, measurements, noise, shortcut
+from qasm_cost.frontend.lowering.control import branches, loops, regions, subroutines
+from qasm_cost.frontend.lowering.quantum import (
+    durations,
+    gate_calls,
+    gate_names,
+    measurements,
+    noise,
+    shortcut,
+)
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Exits, Steps, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
@@ -108,6 +115,7 @@ def _lower(cx: Context, statement: Statement) -> None:
     before = block, _, _ = graph.block, cx.context_reads, len(graph.variables)
     start = 0 if block is None else len(graph.operations[block])
     checkpoint = cx.checkpoint() if statement.bodies and block is not None else None
+    outer_reads, cx.dependencies.reads = cx.dependencies.reads, []
     try:
         _check_place(cx, kind)
         _LOWERINGS[kind](cx, statement.node)
@@ -119,6 +127,8 @@ def _lower(cx: Context, statement: Statement) -> None:
             cx.unsupported(cause)
         _recover(cx, statement, cause)
         return
+    finally:
+        cx.dependencies.reads = outer_reads
     if (
         kind in _REPLAYABLE
         and block is not None
@@ -156,13 +166,8 @@ def _recover(cx: Context, statement: Statement, cause: Unmodelled | None) -> Non
     cx.frame.loops.pop()
 
 
-def _box(cx: Context, node: ast.Box) -> None:
-    if node.duration is not None:
-        charges.duration(cx, node.duration)
-    cx.run_scoped(cx.statement.bodies[0])
-
-
 def _end(cx: Context, _: ast.EndStatement) -> None:
+    regions.sync(cx)
     cx.ends += cx.graph.leave()
 
 
@@ -171,9 +176,9 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.QuantumPhase: gate_calls.call_gate,
     ast.QuantumMeasurementStatement: measurements.measure_statement,
     ast.QuantumReset: measurements.reset,
-    ast.QuantumBarrier: measurements.barrier,
-    ast.QuantumNop: measurements.barrier,
-    ast.DelayInstruction: charges.delay,
+    ast.QuantumBarrier: durations.barrier,
+    ast.QuantumNop: durations.nop,
+    ast.DelayInstruction: durations.delay,
     TickNode: charges.tick,
     NoiseNode: noise.apply_channel,
     UnitaryNode: gate_calls.apply_matrix,
@@ -199,7 +204,7 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.BreakStatement: loops.leave_round,
     ast.ContinueStatement: loops.leave_round,
     ast.EndStatement: _end,
-    ast.Box: _box,
+    ast.Box: durations.box,
     ast.CompoundStatement: lambda cx, _: cx.run_scoped(cx.statement.bodies[0]),
 }
 

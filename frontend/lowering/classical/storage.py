@@ -67,6 +67,7 @@ def variables_of(place: Variable | Array) -> Sequence[Variable]:
 def clear(cx: Context, place: Variable | Array) -> None:
     """Gives the value that a declaration without one implies."""
     for variable in variables_of(place):
+        cx.dependencies.write(variable.cells, cx.statement.span)
         for cell in variable.cells:
             if isinstance(cell, Var):
                 cx.assign(cell, 0, implicit=True)
@@ -107,6 +108,7 @@ def _read_variable(cx: Context, variable: Variable) -> Value:
 
 def _known(cx: Context, cell: Cell, type: Type) -> Any:
     cx.context_reads += 1
+    cx.dependencies.read(cell)
     fact = None
     if cx.is_live:
         fact = Unwritten(0) if cell.number == NOWHERE else cx.graph.facts.values.get(cell.number)
@@ -157,6 +159,7 @@ def write(cx: Context, place: Entity, value: Value, node: Node) -> None:
 def _write_variable(cx: Context, variable: Variable, value: Value) -> None:
     if not cx.is_live:
         return
+    cx.dependencies.write(variable.cells, cx.statement.span)
     fact = cx.graph.facts.values.get(variable.cells[0].number) if variable.type == DURATION else None
     if isinstance(fact, Duration) and (holder := _holder(fact)):
         cx.assign(holder, _held_count(cx, value, fact))

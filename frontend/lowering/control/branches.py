@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical.expressions import condition, constant_integer, integer
+from qasm_cost.frontend.lowering.control import regions
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.graph import Edge
 from qasm_cost.frontend.lowering.state.integers import disjunction
@@ -49,9 +50,36 @@ def _case_test(cx: Context, case: Statement, target: Expr, seen: set[int | None]
 
 
 def _choose(cx: Context, arms: Sequence[tuple[Expr, Body]]) -> None:
-    """Runs the first body whose test is true."""
+    cx.emit(Event("test", cx.statement.span))
+    if not (cx.dependencies.is_on and cx.is_live) or _is_settled_by_the_text(cx, arms):
+        _run_first_true(cx, arms)
+    elif regions.is_local(cx, cx.statement):
+        with regions.region(cx, "test", _untaken(arms)):
+            _run_first_true(cx, arms)
+    else:
+        regions.sync(cx, is_test=True)
+        with regions.enclosing(cx, end_waits=True):
+            _run_first_true(cx, arms, ends_wait=True)
+
+
+def _is_settled_by_the_text(cx: Context, arms: Sequence[tuple[Expr, Body]]) -> bool:
+    """Whether the test would vanish if loops and calls were written out."""
+    if not cx.dependencies.reads_only_literals:
+        return False
+    open_tests = [test for test, _ in arms if not isinstance(test, int)]
+    for test in open_tests if cx.dependencies.reads else ():
+        cx.prefer_constant(test)
+        regions.doubt(cx)
+    return not open_tests
+
+
+def _untaken(arms: Sequence[tuple[Expr, Body]]) -> list[Body]:
+    sure = next((i for i, (test, _) in enumerate(arms) if isinstance(test, int) and test), len(arms))
+    return [body for i, (test, body) in enumerate(arms) if body and (i > sure or test == 0)]
+
+
+def _run_first_true(cx: Context, arms: Sequence[tuple[Expr, Body]], ends_wait: bool = False) -> None:
     span = cx.statement.span
-    cx.emit(Event("test", span))
     finished: list[Edge] = []
     rest = cx.graph.leave()
     is_decided = False
@@ -67,5 +95,7 @@ def _choose(cx: Context, arms: Sequence[tuple[Expr, Body]]) -> None:
         then, rest = cx.graph.fork(test, span)
         cx.enter(then)
         cx.run_scoped(body)
+        if ends_wait:
+            regions.sync(cx)
         finished += cx.graph.leave()
     cx.enter(finished + rest)

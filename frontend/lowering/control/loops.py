@@ -19,7 +19,7 @@ from qasm_cost.frontend.lowering.classical.expressions import (
     integer,
     scalar_type,
 )
-from qasm_cost.frontend.lowering.control import writes
+from qasm_cost.frontend.lowering.control import regions, writes
 from qasm_cost.frontend.lowering.state import integers
 from qasm_cost.frontend.lowering.state.context import Context, Exits, Trial, UnrollError
 from qasm_cost.frontend.lowering.state.graph import Edge, Unwritten
@@ -40,6 +40,7 @@ from qasm_cost.frontend.lowering.state.values import (
 )
 from qasm_cost.ir.cfg import Assumption, Event, Loop
 from qasm_cost.ir.expr import Expr, Op, Var, apply
+from qasm_cost.ir.timing import Rounds
 from qasm_cost.ir.unitary import Unmodelled
 
 _FEW_ROUNDS = 8
@@ -73,15 +74,22 @@ def lower_while(cx: Context, node: ast.WhileLoop) -> None:
     if not cx.is_live:
         _check_body(cx, {}, is_skipped=condition(cx, node.while_condition) == 0)
         return
+    # The test waits for everything. If nothing comes before it in a round, the wait can end the one before.
+    opens_with_test = not (cx.dependencies.is_on and has_call(cx, node.while_condition))
+    if opens_with_test:
+        regions.sync(cx)
     with _loop(cx, "while") as loop:
         written = writes.written_cells(cx, statement)
         loop.header = _start_header(cx, written, None)
         loop.stale = writes.stale_names(cx, statement, written)
         test = condition(cx, node.while_condition)
         cx.emit(Event("test", statement.span))
+        regions.sync(cx, is_test=True)
         then, otherwise = cx.graph.fork(test, statement.span)
         cx.enter(then)
         loop.exits += otherwise + _round(cx, "while", {})
+        if opens_with_test:
+            regions.sync(cx)
         cx.graph.connect(cx.graph.leave(), loop.header)
 
 
@@ -89,9 +97,13 @@ def lower_for(cx: Context, node: ast.ForInLoop) -> None:
     type = None if isinstance(node.type, ast.StretchType) else scalar_type(cx, node.type)
     with _loop(cx, "for") as loop:
         if isinstance(node.set_declaration, ast.RangeDefinition):
-            _over_range(cx, loop, type or INT, _range(cx, node.set_declaration))
+            limits = _range(cx, node.set_declaration)
+            cx.dependencies.settle(cx.statement.span)
+            with regions.awaiting_range(cx):
+                _over_range(cx, loop, type or INT, limits)
         else:
             items = _items(cx, node.set_declaration)
+            cx.dependencies.settle(cx.statement.span)
             if not items or not cx.is_live:
                 _check_for(cx, type or (type_of(items[0]) if items else None) or INT, is_skipped=not items)
             _unroll(cx, loop, type, reversed(items) if cx.frame.modifiers.is_reversed else items)
@@ -112,6 +124,7 @@ def repeat(cx: Context, times: int, action: Callable[[], None]) -> None:
 def leave_round(cx: Context, node: ast.BreakStatement | ast.ContinueStatement) -> None:
     if not cx.frame.loops:
         raise cx.error("misplaced", f"`{cx.statement.text.strip('; ')}` can only stand in a loop", None)
+    regions.before_jump(cx, is_return=False)
     exits = cx.frame.loops[-1]
     (exits.breaks if isinstance(node, ast.BreakStatement) else exits.continues).extend(cx.graph.leave())
 
@@ -159,7 +172,8 @@ def _round(cx: Context, kind: Literal["while", "for"], names: dict[str, Variable
         cx.emit(Event(kind, statement.span))
     cx.frame.loops.append(exits)
     try:
-        cx.run_scoped(statement.bodies[0], dict(names))
+        with regions.enclosing(cx, end_waits=kind == "while"):
+            cx.run_scoped(statement.bodies[0], dict(names))
     finally:
         cx.frame.loops.pop()
     if exits.continues:
@@ -178,6 +192,7 @@ def _for_round(cx: Context, type: Type, value: Value, fits: bool = False) -> lis
         value._replace(type=type) if fits and isinstance(value, Integer) else value,
         node.identifier,
     )
+    cx.dependencies.bind(variable.cells)
     return _round(cx, "for", {node.identifier.name: variable})
 
 
@@ -329,12 +344,19 @@ def _count(
     counter = cx.variable("%counter", (low, high))
     cx.assign(counter, start)
     cx.derive(counter, Op("+", tuple(limits)))
+    if isinstance(step, int):
+        cx.dependencies.mark(Rounds(_number_of_rounds(start, step, stop), cx.statement.span))
     loop.header = _start_header(cx, [*written, counter], trial)
     then, otherwise = cx.graph.fork(_is_in_range(counter, step, stop), cx.statement.span)
     cx.enter(then)
     loop.exits += otherwise + one_round(counter)
     cx.assign(counter, total(counter, step))
     cx.graph.connect(cx.graph.leave(), loop.header)
+
+
+def _number_of_rounds(start: Expr, step: int, stop: Expr) -> Expr:
+    distance = integers.difference(stop, start) if step > 0 else integers.difference(start, stop)
+    return total(distance if abs(step) == 1 else apply("floordiv", distance, abs(step)), 1)
 
 
 def _is_in_range(counter: Var, step: Expr, stop: Expr) -> Expr:

@@ -14,6 +14,7 @@ from qasm_cost.frontend.lowering.classical.expressions import (
     scalar_type,
     size,
 )
+from qasm_cost.frontend.lowering.control import regions
 from qasm_cost.frontend.lowering.control.workload import least_work
 from qasm_cost.frontend.lowering.quantum import measurements
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Frame, UnsupportedError
@@ -29,6 +30,7 @@ from qasm_cost.frontend.lowering.state.values import (
     Type,
     Value,
     Variable,
+    cells_of,
     describe,
 )
 from qasm_cost.frontend.problems import count
@@ -94,6 +96,7 @@ def return_statement(cx: Context, node: ast.ReturnStatement) -> None:
         measurements.measure_into(cx, node.expression, result, node.expression)
     elif result is not None:
         storage.write(cx, result, evaluate(cx, node.expression), node.expression)
+    regions.before_jump(cx, is_return=True)
     cx.frame.returns += cx.graph.leave()
 
 
@@ -104,6 +107,7 @@ def _inline(cx: Context, definition: Statement, arguments: list[Entity], result:
         )
     cx.foresee(least_work(cx, definition))
     cx.spend(CALL_WORK)
+    cx.dependencies.settle(cx.statement.span)
     frame = Frame(definition)
     frame.result = result
     with cx.inside(frame):
@@ -119,6 +123,9 @@ def _inline(cx: Context, definition: Statement, arguments: list[Entity], result:
 def _call_extern(cx: Context, arguments: list[Entity], result: Variable | None, cause: Unmodelled) -> Value:
     if cx.is_live:
         cx.assumptions.add(Assumption.EXTERN)
+    for array in arguments:
+        for cell in cells_of(array.array if isinstance(array, ReadOnly) else array):
+            cx.dependencies.read(cell)
     for array in arguments:
         for item in array.items if isinstance(array, Array) else ():
             storage.write(cx, item, storage.arbitrary(cx, item.type, cause), None)
@@ -169,11 +176,14 @@ def _bind(cx: Context, definition: Statement, parameter: Any, node: ast.Expressi
         return _bind_qubits(cx, extent, node)
     if extent is not None:
         return _bind_array(cx, type, extent, parameter.access.name == "mutable", node)
-    value = real_valued(cx, node) if type.kind in ("float", "angle") else evaluate(cx, node)
+    value_of = real_valued if type.kind in ("float", "angle") else evaluate
     if not definition.bodies:
-        return convert(cx, value, type, node)
-    copy = storage.allocate(cx, parameter.name.name, type)
-    storage.write(cx, copy, value, node)
+        return convert(cx, value_of(cx, node), type, node)
+    with cx.dependencies.apart():
+        value = value_of(cx, node)
+        copy = storage.allocate(cx, parameter.name.name, type)
+        storage.write(cx, copy, value, node)
+        cx.dependencies.bind(cells_of(copy))
     return copy
 
 

@@ -17,8 +17,9 @@ from qasm_cost.frontend.lowering.classical.casts import to_real
 from qasm_cost.frontend.lowering.classical.expressions import evaluate, real_valued, size
 from qasm_cost.frontend.lowering.control import loops
 from qasm_cost.frontend.lowering.control.workload import least_work, needs_loop
+from qasm_cost.frontend.lowering.quantum import durations
 from qasm_cost.frontend.lowering.quantum.gate_names import find_gate
-from qasm_cost.frontend.lowering.quantum.measurements import operand, sample_of
+from qasm_cost.frontend.lowering.quantum.measurements import operand, sample_of, with_operands
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers, UnsupportedError
 from qasm_cost.frontend.lowering.state.formulas import to_turn
@@ -53,6 +54,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
     control_bits, powers = _modifiers(cx, node.modifiers) if node.modifiers else ((), [])
     _check_counts(cx, node, name, gate, len(arguments), len(control_bits))
     floats = [_parameter(cx, gate, argument) for argument in arguments] + powers
+    length = durations.assigned_length(cx, getattr(node, "duration", None))
     operands = [operand(cx, qubit) for qubit in node.qubits]
     rounds = broadcast_width(cx, operands, node)
     is_chosen = Chosen in map(type, operands)
@@ -68,11 +70,14 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
             qubits = tuple([each.numbers[position if each.is_register else 0] for each in registers])
             if len(set(qubits)) < len(qubits):
                 repeated_qubit(cx, node, qubits, is_chosen)
-            elif cx.is_live:
+            elif cx.is_live and length is None:
                 _apply(cx, call, qubits)
+            elif cx.is_live and length is not None:
+                with durations.lasting(cx, length):
+                    _apply(cx, call, qubits)
 
-    if is_chosen or Table in map(type, floats):
-        storage.with_each_choice(cx, [*floats, *operands], apply)
+    if is_chosen or cx.dependencies.reads or Table in map(type, floats):
+        with_operands(cx, [*floats, *operands], apply)
     else:
         apply([*floats, *operands])
 

@@ -1,11 +1,13 @@
-"""Measurements, resets, and the other statements that name qubits but apply no gate."""
+"""Measurements, resets, and the operands of whatever names qubits."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical import storage
 from qasm_cost.frontend.lowering.classical.expressions import evaluate, resolve, scalar_type
+from qasm_cost.frontend.lowering.control import regions
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
@@ -34,6 +36,16 @@ def operand(cx: Context, node: Any) -> Qubits | Chosen:
 
 def sample_of(qubits: Qubits | Chosen) -> Qubits:
     return qubits.sample if isinstance(qubits, Chosen) else qubits
+
+
+def with_operands(cx: Context, operands: Sequence[Any], action: Callable[[list[Any]], None]) -> None:
+    """Settles the run-time indices and floats of an operation, which has to wait for them."""
+    for each in operands:
+        while isinstance(each, Chosen):
+            cx.read_index(each.selector)
+            each = next(iter(each.options.values()))
+    with regions.region(cx, "operands"):
+        storage.with_each_choice(cx, operands, action)
 
 
 def measure_statement(cx: Context, node: ast.QuantumMeasurementStatement) -> None:
@@ -95,12 +107,7 @@ def reset(cx: Context, node: ast.QuantumReset) -> None:
         for qubit in chosen[0].numbers:
             cx.emit(Reset(qubit, cx.statement.span))
 
-    storage.with_each_choice(cx, [operand(cx, node.qubits)], emit)
-
-
-def barrier(cx: Context, node: ast.QuantumBarrier | ast.QuantumNop) -> None:
-    for qubits in node.qubits if isinstance(node, ast.QuantumBarrier) else node.operands:
-        operand(cx, qubits)
+    with_operands(cx, [operand(cx, node.qubits)], emit)
 
 
 def _outcome(cx: Context, qubits: Qubits | Chosen) -> Value:
@@ -120,4 +127,4 @@ def _emit(cx: Context, qubits: Qubits | Chosen, place: Variable | None) -> None:
             if bit:
                 cx.forget(bit)
 
-    storage.with_each_choice(cx, [qubits], emit)
+    with_operands(cx, [qubits], emit)

@@ -11,6 +11,7 @@ from qasm_cost.frontend.gates.instances import Instance
 from qasm_cost.frontend.gates.library import LibraryGate
 from qasm_cost.frontend.limits import MAX_EXPANSION
 from qasm_cost.frontend.lowering.state import reals
+from qasm_cost.frontend.lowering.state.dependencies import Dependencies
 from qasm_cost.frontend.lowering.state.graph import Edge, Graph, Mark, Unwritten
 from qasm_cost.frontend.lowering.state.integers import Bounds, bounds
 from qasm_cost.frontend.lowering.state.values import (
@@ -28,6 +29,7 @@ from qasm_cost.ir.cfg import Assign, Assumption, Gate, Havoc, Operation, Unsuppo
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, Var, apply, variables
+from qasm_cost.ir.timing import Flow
 from qasm_cost.ir.unitary import Scramble, Unmodelled
 
 NOWHERE = 1 << 62
@@ -90,6 +92,8 @@ class Frame:
         self.modifiers = modifiers or Modifiers()
         self.scopes: list[dict[str, Symbol]] = [{}]
         self.loops: list[Exits] = []
+        self.ends_wait: list[bool] = []
+        """For each open statement that a jump may leave, whether its end waits for everything."""
         self.returns: list[Edge] = []
         self.result: Variable | None = None
         self.replays: dict[int, tuple[Span, list[Operation]]] = {}
@@ -116,6 +120,7 @@ class Context:
         self.module, self.problems, self.deadline = module, problems, deadline
         self.steps = steps
         self.graph = Graph()
+        self.dependencies = Dependencies(self.graph)
         self.frame: Frame = Frame()
         self.globals: dict[str, Symbol] = self.frame.scopes[0]
         self.calls: list[Statement] = []
@@ -308,6 +313,7 @@ class Context:
         if self.is_live:
             self.graph.facts.set(target.number, None)
             self.trials.pop(target, None)
+            self.dependencies.literals.discard(target.number)
 
     def save(self, value: Expr, name: str = "%saved") -> Expr:
         """The value as it is now, whatever is assigned later."""
@@ -322,11 +328,20 @@ class Context:
         for operation in reversed(
             self.graph.operations[self.graph.block] if self.graph.block is not None else ()
         ):
+            if isinstance(operation, Flow):
+                continue
             if not isinstance(operation, Assign) or operation.target.name != "%index":
                 break
             if operation.value == value:
                 return operation.target
-        return self.save(value, "%index")
+        index = self.save(value, "%index")
+        self.dependencies.write(variables(index), self.statement.span)
+        return index
+
+    def read_index(self, index: Expr) -> None:
+        """An alias or a parameter may bring an index that an earlier statement computed."""
+        for variable in variables(index):
+            self.dependencies.read(variable)
 
     def atom(self, value: Expr) -> Expr:
         """The value in a form that is cheap to repeat."""
@@ -376,6 +391,7 @@ class Context:
             action(next(iter(cases.values())))
             return
         self.context_reads += 1
+        self.read_index(selector)
         selector = self.atom(selector)
         finished: list[Edge] = []
         for position, (value, case) in enumerate(cases.items(), 1):
