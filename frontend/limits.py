@@ -19,3 +19,7 @@ MAX_ANGLE_EXPANSION = 500_000
 """The part of the expansion that one loop may use to give its angles a value."""
 MAX_CASES = 64
 """The most values of a run-time angle that are told apart."""
+MAX_SPLIT_CASES = 4_096
+"""The most ways to choose the run-time slices of one statement."""
+MAX_SPLIT_WORK = 200_000
+"""Those ways times the size of what is sliced."""

@@ -8,7 +8,8 @@ from openqasm3 import ast
 from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical import declarations
 from qasm_cost.frontend.lowering.classical.expressions import evaluate
-from qasm_cost.frontend.lowering.control import branches, loops, regions, subroutines
+from qasm_cost.frontend.lowering.control import branches, loops, regions, splitting, subroutines, writes
+from qasm_cost.frontend.lowering.control.unsupported import give_up
 from qasm_cost.frontend.lowering.quantum import (
     durations,
     gate_calls,
@@ -118,13 +119,13 @@ def _lower(cx: Context, statement: Statement) -> None:
     outer_reads, cx.dependencies.reads = cx.dependencies.reads, []
     try:
         _check_place(cx, kind)
-        _LOWERINGS[kind](cx, statement.node)
+        splitting.by_cases(cx, lambda: _LOWERINGS[kind](cx, statement.node))
     except (AbandonedError, UnsupportedError) as error:
         cause = error.cause if isinstance(error, UnsupportedError) else None
         if checkpoint:
             cx.roll_back(checkpoint)
         if cause:
-            cx.unsupported(cause)
+            give_up(cx, cause)
         _recover(cx, statement, cause)
         return
     finally:
@@ -151,9 +152,11 @@ def _recover(cx: Context, statement: Statement, cause: Unmodelled | None) -> Non
     node = statement.node
     declared = node.target if isinstance(node, ast.AliasStatement) else getattr(node, "identifier", None)
     declared = node.qubit if isinstance(node, ast.QubitDeclaration) else declared
-    names: dict[str, Symbol] = {declared.name: Broken(cause)} if declared else {}
+    aliased = writes.aliased_names(node.value) if isinstance(node, ast.AliasStatement) else []
+    broken = Broken(cause, tuple(writes.visible(cx, name) for name in aliased))
+    names: dict[str, Symbol] = {declared.name: broken} if declared else {}
     if declared and not isinstance(node, ast.ForInLoop) and declared.name not in cx.frame.scopes[-1]:
-        cx.declare(declared.name, Broken(cause), declared)
+        cx.declare(declared.name, broken, declared)
     if isinstance(node, ast.QuantumGateDefinition | ast.SubroutineDefinition):
         return
     bodies = statement.bodies
@@ -208,4 +211,4 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.CompoundStatement: lambda cx, _: cx.run_scoped(cx.statement.bodies[0]),
 }
 
-STEPS = Steps(run, subroutines.call, measurements.measure)
+STEPS = Steps(run, subroutines.call, measurements.measure, give_up)

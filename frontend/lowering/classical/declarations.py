@@ -17,24 +17,29 @@ from qasm_cost.frontend.lowering.classical.expressions import (
     scalar_type,
     size,
 )
+from qasm_cost.frontend.lowering.control import splitting
+from qasm_cost.frontend.lowering.control.unsupported import give_up
 from qasm_cost.frontend.lowering.quantum import measurements
-from qasm_cost.frontend.lowering.state.context import Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     DURATION,
     Array,
     BitsOf,
     Chosen,
+    Entity,
     Qubits,
     Type,
     Unknown,
     Value,
     Variable,
+    cells_of,
     describe,
     type_of,
 )
 from qasm_cost.ir.unitary import Unmodelled
 
 _STRETCH = Unknown(DURATION, Unmodelled("a `stretch` gets its length from the compiler; write a duration"))
+_CALL_IN_SLICE = Unmodelled("an alias of a run-time slice calls a subroutine; assign the result first")
 
 
 def declare_qubits(cx: Context, node: ast.QubitDeclaration) -> None:
@@ -55,10 +60,9 @@ def declare_variable(cx: Context, node: ast.ClassicalDeclaration) -> None:
         elif initial is None:
             storage.clear(cx, place)
         else:
-            _initialise(cx, place, initial)
+            splitting.by_cases(cx, lambda: _initialise(cx, place, initial), cells_of(place))
     except UnsupportedError as error:
-        cx.unsupported(error.cause)
-        storage.clear(cx, place)
+        give_up(cx, error.cause, cells_of(place))
     finally:
         cx.declare(name, place, node.identifier)
 
@@ -90,6 +94,15 @@ def declare_input_or_output(cx: Context, node: ast.IODeclaration) -> None:
 
 
 def declare_alias(cx: Context, node: ast.AliasStatement) -> None:
+    try:
+        is_pure = not has_call(cx, node.value)
+        target = splitting.alternatives(cx, lambda: _aliased(cx, node)) if is_pure else _aliased(cx, node)
+    except SplitError:
+        raise UnsupportedError(_CALL_IN_SLICE) from None
+    cx.declare(node.target.name, target, node.target)
+
+
+def _aliased(cx: Context, node: ast.AliasStatement) -> Entity:
     target = resolve(cx, node.value)
     sample = target.sample if isinstance(target, Chosen) else target
     if isinstance(sample, Qubits | Variable) and not isinstance(target, Chosen):
@@ -99,7 +112,7 @@ def declare_alias(cx: Context, node: ast.AliasStatement) -> None:
     if not isinstance(sample, Qubits | Variable | BitsOf | Array):
         message = f"`let` needs qubits or a variable, not a value of {describe(sample)}"
         raise cx.error("type-mismatch", message, node.value)
-    cx.declare(node.target.name, target, node.target)
+    return target
 
 
 def assign(cx: Context, node: ast.ClassicalAssignment) -> None:

@@ -1,6 +1,7 @@
 """Evaluates expressions, folding what is known and emitting code for calls and measurements."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -12,7 +13,7 @@ from qasm_cost.frontend.lowering.classical import functions, indexing, operators
 from qasm_cost.frontend.lowering.classical.casts import convert, to_condition, to_integer
 from qasm_cost.frontend.lowering.classical.indexing import Index, Slice
 from qasm_cost.frontend.lowering.state import integers, reals
-from qasm_cost.frontend.lowering.state.context import Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     BOOL,
     DURATION,
@@ -32,6 +33,7 @@ from qasm_cost.frontend.lowering.state.values import (
     Unknown,
     Value,
     Variable,
+    Varying,
     describe,
 )
 from qasm_cost.frontend.problems import did_you_mean
@@ -40,7 +42,6 @@ from qasm_cost.ir.unitary import Unmodelled
 
 _NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
 _DEEPEST = 16
-_RUN_TIME_SLICE = Unmodelled("a slice is chosen at run time; give it constant ends, or use one index")
 _KINDS = {
     ast.BitType: "bit", ast.BoolType: "bool", ast.IntType: "int", ast.UintType: "uint",
     ast.FloatType: "float", ast.AngleType: "angle", ast.DurationType: "duration", ast.StretchType: "duration",
@@ -133,6 +134,8 @@ def _named(cx: Context, node: ast.Identifier) -> Entity:
             raise cx.error("misplaced", "a gate can act on its own arguments only", node)
         return Qubits((cx.physical_qubits.get(int(node.name[1:]), -1),), is_register=False)
     symbol: Any = cx.lookup(node)
+    while isinstance(symbol, Varying):
+        symbol = _option(cx, symbol)
     if isinstance(symbol, Subroutine):
         raise cx.error(
             "type-mismatch", f"`{node.name}` is a subroutine", node, f"call it: `{node.name}(...)`"
@@ -141,6 +144,16 @@ def _named(cx: Context, node: ast.Identifier) -> Entity:
         _check_variable(cx, node, isinstance(symbol, Qubits))
     entity: Entity = symbol
     return entity
+
+
+def _option(cx: Context, alias: Varying) -> Any:
+    cx.context_reads += 1
+    key = cx.graph.facts.values.get(alias.selector.number)
+    if cx.is_live and key is None:
+        raise SplitError(alias.selector, list(alias.options), len(alias.options))
+    if not cx.is_live or key not in alias.options:
+        raise UnsupportedError(storage.OUT_OF_RANGE)
+    return alias.options[key]
 
 
 def _check_variable(cx: Context, node: ast.Identifier, is_quantum: bool) -> None:
@@ -156,30 +169,20 @@ def _check_variable(cx: Context, node: ast.Identifier, is_quantum: bool) -> None
 
 def _indices(cx: Context, element: Any) -> list[Index]:
     if isinstance(element, ast.DiscreteSet):
-        return [[_slice_bound(cx, value) for value in element.values]]
+        return [[integer(cx, value) for value in element.values]]
     indices: list[Index] = []
     for node in element:
         if isinstance(node, ast.RangeDefinition):
             start, step, stop = (
-                None if part is None else _slice_bound(cx, part) for part in (node.start, node.step, node.end)
+                None if part is None else integer(cx, part) for part in (node.start, node.step, node.end)
             )
-            if step == 0:
-                raise cx.error("bad-value", "the step of a range cannot be 0", node.step)
-            indices.append(Slice(start, step or 1, stop))
+            indices.append(Slice(start, 1 if step is None else step, stop))
             continue
         index = integer(cx, node)
         if not isinstance(index, int):
             cx.prefer_constant(index, is_for_index=True)
         indices.append(cx.save(index) if len(element) > 1 else index)
     return indices
-
-
-def _slice_bound(cx: Context, node: ast.Expression) -> int:
-    value = integer(cx, node)
-    if isinstance(value, int):
-        return value
-    cx.prefer_constant(value, is_for_index=True)
-    raise UnsupportedError(_RUN_TIME_SLICE)
 
 
 def _binary(cx: Context, node: ast.BinaryExpression) -> Value:
@@ -236,7 +239,7 @@ def _logical(cx: Context, node: ast.BinaryExpression) -> Integer:
     combine = integers.conjunction if is_and else integers.disjunction
     left = condition(cx, node.lhs)
     if isinstance(left, int) and bool(left) != is_and:
-        with cx.skipped():
+        with cx.skipped(), suppress(UnsupportedError):
             condition(cx, node.rhs)
         return Integer(int(not is_and), BOOL)
     if isinstance(left, int) or not cx.is_live:
@@ -254,7 +257,7 @@ def _logical(cx: Context, node: ast.BinaryExpression) -> Integer:
     try:
         cx.assign(result, integers.truth(condition(cx, node.rhs)))
     except UnsupportedError as error:
-        cx.unsupported(error.cause)
+        cx.steps.give_up(cx, error.cause, [result])
     cx.enter(cx.graph.leave() + (otherwise if is_and else then))
     return Integer(result, BOOL)
 

@@ -8,7 +8,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical.storage import read
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
     Array,
@@ -23,18 +23,20 @@ from qasm_cost.frontend.lowering.state.values import (
     Variable,
     describe,
 )
-from qasm_cost.ir.expr import Expr
+from qasm_cost.ir.expr import Expr, Op, substitute, variables
 from qasm_cost.ir.unitary import Unmodelled
 
 
 class Slice(NamedTuple):
-    start: int | None
-    step: int
-    stop: int | None
+    start: Expr | None
+    step: Expr
+    stop: Expr | None
 
 
-Index: TypeAlias = Expr | Slice | list[int]
+Index: TypeAlias = Expr | Slice | list[Expr]
 _Positions: TypeAlias = int | Sequence[int]
+
+_FARTHEST_OFFSET = 1_000
 
 
 def select(cx: Context, entity: Entity, indices: Sequence[Index], node: ast.QASMNode) -> Entity:
@@ -102,15 +104,40 @@ def _position(cx: Context, index: int, size: int, node: ast.QASMNode) -> int:
     raise UnsupportedError(Unmodelled("an index is out of range"))
 
 
-def _positions(cx: Context, index: int | Slice | list[int], size: int, node: ast.QASMNode) -> _Positions:
+def _settled(cx: Context, end: Expr, size: int) -> int:
+    """An end or the step of a slice. If it is not known, the statement is split by one of its variables."""
+    if isinstance(end, int):
+        return end
+    cx.prefer_constant(end, is_for_index=True)
+    variable = next(variables(end), None)
+    if variable is None or not cx.is_live:
+        raise UnsupportedError(Unmodelled("an end of a slice is undefined"))
+    reach = size + min(_largest_constant(end), _FARTHEST_OFFSET)
+    low = -reach if variable.low is None else max(variable.low, -reach)
+    high = reach if variable.high is None else min(variable.high, reach)
+    ends = {value: substitute(end, {variable: value}) for value in range(low, high + 1)}
+    values = [value for value, found in ends.items() if not isinstance(found, int) or abs(found) <= size]
+    raise SplitError(variable, values, size)
+
+
+def _largest_constant(expr: Expr) -> int:
+    if isinstance(expr, Op):
+        return max(map(_largest_constant, expr.args))
+    return abs(expr) if isinstance(expr, int) else 0
+
+
+def _positions(cx: Context, index: int | Slice | list[Expr], size: int, node: ast.QASMNode) -> _Positions:
     if isinstance(index, int):
         return _position(cx, index, size, node)
     if isinstance(index, list):
-        return [_position(cx, each, size, node) for each in index]
-    first, last = (0, size - 1) if index.step > 0 else (size - 1, 0)
-    start = first if index.start is None else _position(cx, index.start, size, node)
-    stop = last if index.stop is None else index.stop + size if index.stop < 0 else index.stop
-    positions = range(start, stop + (1 if index.step > 0 else -1), index.step)
+        return [_position(cx, _settled(cx, each, size), size, node) for each in index]
+    step = _settled(cx, index.step, size)
+    if step == 0:
+        raise cx.error("bad-value", "the step of a range cannot be 0", node)
+    first, last = (0, size - 1) if step > 0 else (size - 1, 0)
+    start = first if index.start is None else _position(cx, _settled(cx, index.start, size), size, node)
+    stop = last if index.stop is None else _settled(cx, index.stop, size)
+    positions = range(start, (stop + size if stop < 0 <= last else stop) + (1 if step > 0 else -1), step)
     if not positions:
         help = "a range is `start:step:stop`; count down with a step of -1"
         cx.fault("index-out-of-range", "this range selects nothing", node, help)

@@ -8,7 +8,7 @@ from typing import Any
 from qasm_cost.frontend.gates.angles import NOUGHT
 from qasm_cost.frontend.lowering.classical.casts import Node, convert
 from qasm_cost.frontend.lowering.state import durations, integers
-from qasm_cost.frontend.lowering.state.context import NOWHERE, Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import NOWHERE, Context
 from qasm_cost.frontend.lowering.state.graph import Unwritten
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
@@ -251,7 +251,8 @@ def with_each_choice(cx: Context, entities: Sequence[Any], action: Callable[[lis
         if any(
             isinstance(e, Chosen) and e.selector == first.selector and key not in e.options for e in entities
         ):
-            raise UnsupportedError(OUT_OF_RANGE)
+            cx.unsupported(OUT_OF_RANGE)
+            return
         with_each_choice(cx, [_settled(entity, first, key) for entity in entities], action)
 
     keys = first.options if isinstance(first, Chosen) else range(len(first.rows))

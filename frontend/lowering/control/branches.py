@@ -6,6 +6,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical.expressions import condition, constant_integer, integer
 from qasm_cost.frontend.lowering.control import regions
+from qasm_cost.frontend.lowering.control.splitting import decide
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.graph import Edge
 from qasm_cost.frontend.lowering.state.integers import disjunction
@@ -16,7 +17,7 @@ from qasm_cost.ir.expr import Expr, apply
 
 def lower_if(cx: Context, node: ast.BranchingStatement) -> None:
     then, otherwise = cx.statement.bodies
-    _choose(cx, [(condition(cx, node.condition), then), (1, otherwise)])
+    _choose(cx, [(decide(cx, lambda: condition(cx, node.condition)), then), (1, otherwise)])
 
 
 def lower_switch(cx: Context, node: ast.SwitchStatement) -> None:

@@ -20,8 +20,9 @@ from qasm_cost.frontend.lowering.classical.expressions import (
     scalar_type,
 )
 from qasm_cost.frontend.lowering.control import regions, writes
+from qasm_cost.frontend.lowering.control.splitting import decide
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, Exits, Trial, UnrollError
+from qasm_cost.frontend.lowering.state.context import Context, Exits, Trial, UnrollError, UnsupportedError
 from qasm_cost.frontend.lowering.state.graph import Edge, Unwritten
 from qasm_cost.frontend.lowering.state.integers import bounds, conjunction, disjunction, total
 from qasm_cost.frontend.lowering.state.values import (
@@ -46,6 +47,7 @@ from qasm_cost.ir.unitary import Unmodelled
 _FEW_ROUNDS = 8
 _SHORT_ROUND = 64
 """In statements and operations."""
+_INVERTED_RANGE = Unmodelled("an inverted gate loops over a run-time range; make the range constant")
 
 
 class _Range(NamedTuple):
@@ -82,7 +84,7 @@ def lower_while(cx: Context, node: ast.WhileLoop) -> None:
         written = writes.written_cells(cx, statement)
         loop.header = _start_header(cx, written, None)
         loop.stale = writes.stale_names(cx, statement, written)
-        test = condition(cx, node.while_condition)
+        test = decide(cx, lambda: condition(cx, node.while_condition))
         cx.emit(Event("test", statement.span))
         regions.sync(cx, is_test=True)
         then, otherwise = cx.graph.fork(test, statement.span)
@@ -244,12 +246,9 @@ def _over_range(cx: Context, loop: _Built, type: Type, limits: _Range) -> None:
         for part in limits:
             cx.prefer_constant(part, is_for_index=True)
         if values is None:
-            cx.unsupported(
-                Unmodelled("an inverted gate loops over a run-time range; make the range constant")
-            )
-        else:
-            values = values[::-1]
-            limits = _Range(values[0], values.step, values[-1])
+            raise UnsupportedError(_INVERTED_RANGE)
+        values = values[::-1]
+        limits = _Range(values[0], values.step, values[-1])
     if values is None or not _try_constant_range(cx, loop, type, limits, values):
         _count_rounds(cx, loop, type, limits, None)
 

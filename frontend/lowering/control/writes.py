@@ -1,4 +1,4 @@
-"""Finds, from its text, every cell that a loop may write."""
+"""Finds, from its text, every cell that a loop or another statement may write."""
 
 import re
 from typing import Any, NamedTuple
@@ -6,7 +6,17 @@ from typing import Any, NamedTuple
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.state.context import Context
-from qasm_cost.frontend.lowering.state.values import Array, Cell, Subroutine, Symbol, Variable, cells_of
+from qasm_cost.frontend.lowering.state.values import (
+    Array,
+    Broken,
+    Cell,
+    Chosen,
+    Subroutine,
+    Symbol,
+    Variable,
+    Varying,
+    cells_of,
+)
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, Statement
 from qasm_cost.frontend.syntax.words import CALLED, IDENTIFIER, KEYWORDS
@@ -26,9 +36,28 @@ class Summary(NamedTuple):
 
 
 def written_cells(cx: Context, loop: Statement) -> list[Cell]:
-    summary = _summary(cx, loop)
+    return _written(cx, _summary(cx, loop))
+
+
+def written_by(cx: Context, statement: Statement) -> list[Cell]:
+    is_alias = isinstance(statement.node, ast.AliasStatement)
+    summary = _whole(cx, statement)
+    return _written(cx, summary._replace(targets=set()) if is_alias else summary)
+
+
+def called_by(cx: Context, statement: Statement) -> list[Statement]:
+    return _callees(cx, _whole(cx, statement))
+
+
+def _whole(cx: Context, statement: Statement) -> Summary:
+    summary = Summary(set(), set(), set(), [])
+    _scan_body(cx, [statement], set(), summary)
+    return summary
+
+
+def _written(cx: Context, summary: Summary) -> list[Cell]:
     cells = [
-        cell for name, index in sorted(summary.targets, key=str) for cell in _cells(_visible(cx, name), index)
+        cell for name, index in sorted(summary.targets, key=str) for cell in _cells(visible(cx, name), index)
     ]
     callees = _callees(cx, summary)
     for callee in callees:
@@ -36,18 +65,22 @@ def written_cells(cx: Context, loop: Statement) -> list[Cell]:
             getattr(parameter, "access", None) is ast.AccessControl.mutable
             for parameter in callee.node.arguments
         ):
-            passed = [_visible(cx, name) for name in sorted(summary.passed)] + [
+            passed = [visible(cx, name) for name in sorted(summary.passed)] + [
                 cx.globals.get(name) for other in callees for name in sorted(_summary(cx, other).passed)
             ]
-            cells += [cell for symbol in passed if isinstance(symbol, Array) for cell in cells_of(symbol)]
+            cells += [cell for symbol in passed if _may_be_array(symbol) for cell in cells_of(symbol)]
         targets = sorted(_summary(cx, callee).targets, key=str)
         cells += [cell for name, index in targets for cell in _cells(cx.globals.get(name), index)]
     return cells
 
 
+def _may_be_array(symbol: Symbol) -> bool:
+    return isinstance(symbol, Array | Chosen | Varying | Broken)
+
+
 def stale_names(cx: Context, loop: Statement, written: list[Cell]) -> tuple[str, ...]:
     """The variables in a `while`'s guard, if it calls nothing and none of them is written."""
-    cells = {name: cells_of(_visible(cx, name)) for name in _NAME.findall(loop.text)}
+    cells = {name: cells_of(visible(cx, name)) for name in _NAME.findall(loop.text)}
     names = tuple(name for name in cells if cells[name])
     changes = not set(written).isdisjoint(cell for name in names for cell in cells[name])
     return () if changes or set(CALLED.findall(loop.text)) - KEYWORDS else names
@@ -58,7 +91,7 @@ def has_inner_loop(cx: Context, loop: Statement) -> bool:
     return bool(summary.loops) or any(_summary(cx, callee).loops for callee in _callees(cx, summary))
 
 
-def _visible(cx: Context, name: str) -> Symbol:
+def visible(cx: Context, name: str) -> Symbol:
     try:
         return cx.find(name)
     except KeyError:
@@ -139,7 +172,7 @@ def _note_calls(statement: Statement, summary: Summary) -> None:
 def _targets(statement: Statement) -> list[tuple[str, int | None]]:
     node = statement.node
     if isinstance(node, ast.AliasStatement):
-        return [(name, None) for name in _aliased(node.value)]
+        return [(name, None) for name in aliased_names(node.value)]
     target: Any = getattr(node, "lvalue", None)
     target = node.target if isinstance(node, ast.QuantumMeasurementStatement) else target
     if not isinstance(target, ast.IndexedIdentifier):
@@ -149,10 +182,10 @@ def _targets(statement: Statement) -> list[tuple[str, int | None]]:
     return [(target.name.name, first[0].value if is_literal else None)]  # type: ignore[index, union-attr]
 
 
-def _aliased(node: ast.Expression) -> list[str]:
+def aliased_names(node: ast.Expression) -> list[str]:
     """What a `let` names counts as written, since it can be written through the new name."""
     if isinstance(node, ast.Concatenation):
-        return _aliased(node.lhs) + _aliased(node.rhs)
+        return aliased_names(node.lhs) + aliased_names(node.rhs)
     if isinstance(node, ast.IndexExpression):
-        return _aliased(node.collection)
+        return aliased_names(node.collection)
     return [node.name] if isinstance(node, ast.Identifier) else []

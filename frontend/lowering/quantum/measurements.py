@@ -91,7 +91,7 @@ def measure(cx: Context, node: ast.QuantumMeasurement | ast.QuantumCallExpressio
     for qubit in node.qubits:
         operand(cx, qubit)
     cause = Unmodelled(f"`{name}` measures in a way that only its `defcal` defines; use `measure`")
-    cx.unsupported(cause)
+    cx.steps.give_up(cx, cause, ())
     return storage.arbitrary(cx, scalar_type(cx, calibration.node.return_type), cause)
 
 

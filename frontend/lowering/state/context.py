@@ -16,6 +16,7 @@ from qasm_cost.frontend.lowering.state.graph import Edge, Graph, Mark, Unwritten
 from qasm_cost.frontend.lowering.state.integers import Bounds, bounds
 from qasm_cost.frontend.lowering.state.values import (
     Broken,
+    Cell,
     Subroutine,
     Symbol,
     Type,
@@ -35,6 +36,9 @@ from qasm_cost.ir.unitary import Scramble, Unmodelled
 NOWHERE = 1 << 62
 """The number of a variable in code that cannot run."""
 
+_DEPEND_ON_CASE = ("index-out-of-range", "size-mismatch", "type-mismatch", "repeated-qubit", "bad-value")
+"""In one case of a split these are no errors, since no run may take that case."""
+
 
 class AbandonedError(Exception):
     """Ends the lowering of a statement whose error has been recorded."""
@@ -45,6 +49,15 @@ class UnsupportedError(Exception):
 
     def __init__(self, cause: Unmodelled) -> None:
         self.cause = cause
+
+
+class SplitError(Exception):
+    """Asks for the statement to be lowered once for each of these values of a variable."""
+
+    def __init__(self, variable: Var, values: Sequence[int], size: int) -> None:
+        self.variable, self.values = variable, values
+        self.size = size
+        """Of the register or array that is sliced."""
 
 
 class Trial:
@@ -113,6 +126,7 @@ class Steps(NamedTuple):
     run: "Callable[[Context, Body], None]"
     call: "Callable[[Context, Subroutine, ast.FunctionCall], Value]"
     measure: "Callable[[Context, Any], Value]"
+    give_up: "Callable[[Context, Unmodelled, Sequence[Cell]], None]"
 
 
 class Context:
@@ -135,6 +149,8 @@ class Context:
         self.needs_constant = self.wants_real = False
         self.checks_values = False
         """Whether a fault such as a bad index is an error although no code is being emitted."""
+        self.cases = 1
+        """Into how many cases the statement at hand, and those around it, have been split."""
         self.checked: set[int] = set()
         self.expanded: set[int] = set()
         """The definitions whose values have been checked where they were called."""
@@ -256,6 +272,8 @@ class Context:
 
     def error(self, code: str, message: str, node: ast.QASMNode | None, help: str | None = None) -> Exception:
         """Records an error, and returns the exception that abandons the statement."""
+        if self.cases > 1 and self.is_live and code in _DEPEND_ON_CASE:
+            return UnsupportedError(Unmodelled(f"for some ends of a slice, {message}; test the ends first"))
         self.problems.error(code, message, self.statement.span_of(node), help)
         return AbandonedError()
 
@@ -314,6 +332,7 @@ class Context:
             self.graph.facts.set(target.number, None)
             self.trials.pop(target, None)
             self.dependencies.literals.discard(target.number)
+            self.angle_inputs.pop(target, None)
 
     def save(self, value: Expr, name: str = "%saved") -> Expr:
         """The value as it is now, whatever is assigned later."""
@@ -354,6 +373,7 @@ class Context:
         return temporary
 
     def unsupported(self, cause: Unmodelled) -> None:
+        """Alone, this marks a run that is at fault. A valid statement that is skipped needs `give_up`."""
         self.emit(Unsupported(cause, self.statement.span))
 
     def scramble(self, qubits: tuple[int, ...], cause: Unmodelled) -> None:
@@ -402,7 +422,7 @@ class Context:
             try:
                 action(case)
             except UnsupportedError as error:
-                self.unsupported(error.cause)
+                self.steps.give_up(self, error.cause, ())
             finished += self.graph.leave()
             self.enter(rest)
         if otherwise:

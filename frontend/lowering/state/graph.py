@@ -109,6 +109,10 @@ class Graph:
         sizes = len(self.operations), len(self.operations[self.block]), len(self.variables), len(self.loops)
         return Mark(self.block, *sizes, self._sealed, self.facts.state)
 
+    def has_written(self, variable: Var, since: Mark) -> bool:
+        added = [self.operations[since.block][since.operations :], *self.operations[since.blocks :]]
+        return any(getattr(each, "target", None) == variable for block in added for each in block)
+
     def roll_back(self, mark: Mark) -> None:
         for block in range(mark.block, len(self.operations)):
             self._tests.pop(block, None)

@@ -1,6 +1,6 @@
 """What an expression can evaluate to, and what a name can stand for."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -142,6 +142,14 @@ class Chosen(NamedTuple):
         return option.sample if isinstance(option, Chosen) else option
 
 
+class Varying(NamedTuple):
+    """An alias of a slice whose ends are chosen at run time. Its options may differ in size."""
+
+    selector: Var
+    """No assignment changes it."""
+    options: Mapping[int, Any]
+
+
 class ReadOnly(NamedTuple):
     """An array parameter that the subroutine may not change."""
 
@@ -158,6 +166,8 @@ class Broken(NamedTuple):
     """A name whose declaration failed. It causes no further errors."""
 
     cause: Unmodelled | None
+    reach: tuple[Any, ...] = ()
+    """For an alias, the symbols that it may name a part of."""
 
 
 Real: TypeAlias = Number | Table | Unknown
@@ -165,7 +175,7 @@ Value: TypeAlias = Integer | Bits | Real | Duration | complex | Qubits | Array |
 """None is the result of a subroutine that returns nothing."""
 Place: TypeAlias = Variable | BitsOf | Chosen | ReadOnly
 Entity: TypeAlias = Value | Place
-Symbol: TypeAlias = Entity | Subroutine | Broken
+Symbol: TypeAlias = Entity | Varying | Subroutine | Broken
 
 
 def type_of(entity: Entity) -> Type | None:
@@ -198,11 +208,17 @@ def cells_of(symbol: Symbol) -> list[Cell]:
         return list(symbol.cells)
     if isinstance(symbol, BitsOf):
         return list(symbol.variable.cells)
-    parts = (
-        symbol.items
-        if isinstance(symbol, Array)
-        else symbol.options.values()
-        if isinstance(symbol, Chosen)
-        else ()
-    )
-    return [cell for part in parts for cell in cells_of(part)]
+    return [cell for part in _parts(symbol) for cell in cells_of(part)]
+
+
+def qubits_of(symbol: Symbol) -> list[int]:
+    """Every qubit that this symbol may name."""
+    if isinstance(symbol, Qubits):
+        return list(symbol.numbers)
+    return [qubit for part in _parts(symbol) for qubit in qubits_of(part)]
+
+
+def _parts(symbol: Symbol) -> Iterable[Any]:
+    if isinstance(symbol, Chosen | Varying):
+        return symbol.options.values()
+    return symbol.items if isinstance(symbol, Array) else symbol.reach if isinstance(symbol, Broken) else ()
