@@ -41,13 +41,12 @@ class Problems:
         self.error(code, message, span, help)
         return self.refusal()
 
-    def warn(self, code: str, message: str, span: Span, help: str | None = None) -> None:
-        """Records the first warning of each kind: an exporter repeats its habits on every line."""
-        if code not in self._found:
-            self._found[code] = Diagnostic("warning", code, message, span, help)
+    def warn(self, code: str, message: str, span: Span, help: str | None = None, topic: str = "") -> None:
+        """Records the first warning of each code, or topic: an exporter repeats its habits on every line."""
+        self._found.setdefault(topic or code, Diagnostic("warning", code, message, span, help))
 
-    def has_warned(self, code: str) -> bool:
-        return code in self._found
+    def has_warned(self, topic: str) -> bool:
+        return topic in self._found
 
     def refusal(self) -> ProgramError:
         return ProgramError(self.in_source_order())

@@ -221,3 +221,5 @@ class Program:
     warnings: tuple[Diagnostic, ...]
     noise_lines: int = 0
     """How many lines of the text add noise, reachable or not."""
+    may_overflow: frozenset[Span] = frozenset()
+    """The statements that compute a run-time value which is assumed to fit its type."""

@@ -16,7 +16,7 @@ from qasm_cost.analysis.plan.strides import with_unit_strides
 from qasm_cost.analysis.plan.translation import Translation, limits
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
-from qasm_cost.ir.expr import Expr, Op, variables
+from qasm_cost.ir.expr import variables
 from qasm_cost.ir.polynomial import EVERYTHING, form_of
 
 
@@ -91,11 +91,9 @@ class Plan:
             assigns = [operation for operation in part.operations if isinstance(operation, cfg.Assign)]
             if any(assign.implicit for assign in assigns):
                 found.add(cfg.Assumption.ZERO)
-            amounts = [
-                operation.operation.amount for operation in part.operations if isinstance(operation, Priced)
-            ]
-            computed = [assign.value for assign in assigns] + [part.branch.condition if part.branch else 0]
-            if any(_may_overflow(expr) for expr in computed + amounts if isinstance(expr, Op)):
+            priced = [operation.operation for operation in part.operations if isinstance(operation, Priced)]
+            computed = [*assigns, *priced, *([part.branch] if part.branch else [])]
+            if any(each.span in self.program.may_overflow for each in computed):
                 found.add(cfg.Assumption.NO_OVERFLOW)
         return found
 
@@ -136,11 +134,3 @@ def _footprint(part: Slice) -> Footprint:
         if isinstance(operation, cfg.Measure | cfg.Assign | cfg.Havoc) and operation.target is not None:
             written |= mask(symbol_of(operation.target))
     return Footprint(written, qubits)
-
-
-def _may_overflow(expr: Expr) -> bool:
-    if not isinstance(expr, Op):
-        return False
-    if expr.operator in ("+", "-", "*", "pow"):
-        return any(variable.high is None for variable in variables(expr))
-    return any(_may_overflow(arg) for arg in expr.args)

@@ -37,6 +37,8 @@ def lower(
     first = _count_declared_qubits(module, problems, deadline) if module.physical_qubits else 0
     cx.physical_qubits = {number: first + rank for rank, number in enumerate(module.physical_qubits)}
     cx.run(module.statements)
+    if all(isinstance(statement.node, ast.Include) for statement in module.statements):
+        problems.warn("no-statements", "this file has no statements, so it meets any budget", _START)
     _check_definitions(cx)
     _check_inputs(cx)
     exit = _finish(cx, expect)
@@ -55,6 +57,7 @@ def lower(
         has_ticks=module.has_ticks,
         gate_names=gate_names.all_names(cx),
         assumptions=frozenset(cx.assumptions),
+        may_overflow=frozenset(cx.overflows),
         warnings=problems.in_source_order(),
         noise_lines=module.noise_lines,
     )

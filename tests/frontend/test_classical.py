@@ -50,6 +50,16 @@ def result_both_ways(statements, operands=OPERANDS):
         ("angle[4](c) / angle[4](d)", 3), ("bit[2](angle[2](angle[4](d << 1)))", 2), ("angle[4](c) > pi", 1),
         ("bit[8](angle[8](6.283185307179586 * (127. / 512.)))", 64), ("bit[4](angle[4](k * pi / 4))", 4),
         ("int(real((1 + 2im) * (3 - 1im)))", 5), ("int(1.5us / 100ns)", 15), ("2ms > 1s", 0),
+        ("mod(i, w)", -1), ("mod(i, v) + i % v", -2 + (2**64 - 7) % 5), ("int(mod(u, 2.5) * 2)", 2),
+        ("int[32](~w)", -3), ("int[32](w << 30)", -(2**31)), ("w << 31", 0), ("(w + 1) << 31", 2**31),
+        ("w << u + 20", 0), ("~w << 1", 2**32 - 6), ("uint[32](i << 40)", 0), ("int[64](v - 6)", -1),
+        ("uint[32](uint[64](i))", 2**32 - 7), ("int[32](i * 2**32 + n)", -3), ("int[33](~w)", 2**32 - 3),
+        ("int(float[32](16777216) + b)", 2**24), ("int(float[32](16777216) + 1.0 * b)", 2**24 + 1),
+        ("int(float[16](2048) + float[32](b))", 2049), ("int(-float[16](2048) - b)", -2048),
+        ("16777224 + i == float[32](16777216)", 1), ("16777224 + i > float[32](16777216)", 0),
+        ("16777225 + i != float[32](16777216)", 1), ("float[32](0.1) == 0.1", 0),
+        ("int(real(complex[float[32]](16777216) + 1))", 2**24),
+        ("bit[32](angle[32](float[32](pi)))", 2**31),
         ("0xff + 0b11 + 0o7 + 1_000", 1265),
     ],
 )  # fmt: skip
@@ -76,6 +86,10 @@ def test_expression(expression, wanted):
         ("float x = 0.5; if (b) x = 2.5; if (f) x *= 3; int r = int(2 * x);", 5),
         ("float x = k * 1.5; k = 0; int r = int(x);", 3),
         ("int r; switch (u) { case 1, 11 { r = 1; } case 2 { r = 2; } default { r = 3; } }", 1),
+        ("int[32] s = ~w; int r = s;", -3), ("w = 2147483649 + w; w <<= 1; int r = w;", 6),
+        ("angle[4] a = angle[4](c); a /= angle[4](d); int r = bit[4](a);", 3),
+        ("angle[4] a = angle[4](c) / angle[4](d); int r = bit[4](a);", 3),
+        ("float[32] x; float[32] y = 16777216; int r = int(x + y + b);", 2**24),
         ("int r; switch (k) { case 1 { r = 1; } default { r = 3; } }", 3),
     ],
 )  # fmt: skip
@@ -120,6 +134,20 @@ def test_random_integer_expressions():
         text, wanted = random_expression(chance, values, chance.randrange(1, 4))
         operands = {name: (OPERANDS[name][0], value) for name, value in values.items()}
         assert result_both_ways(f"int r = {text};", operands) == wanted, text
+
+
+@pytest.mark.parametrize(
+    ("statement", "may_overflow"),
+    [
+        ("uint[32] r = uint[32](a) * 131072;", True), ("uint[32] r = uint[32](a) * 65536;", False),
+        ("int[32] r = a * a;", True), ("int r = a * a;", False), ("int r = n + 1;", True),
+        ("int[32] r = n;", True), ("int[32] r = int[32](n);", False), ("uint[32] r = w << 1;", False),
+        ("int r = 1 << a;", True), ("for int[32] i in [0:n] {}", True), ("bool r = -n > 0;", True),
+    ],
+)  # fmt: skip
+def test_an_overflow_that_is_assumed_away_is_noted(statement, may_overflow):
+    program = lower(f"input uint[16] a; input uint[32] w; input int n; {statement}")
+    assert bool(program.may_overflow) == may_overflow
 
 
 def test_ranges_of_variables():

@@ -3,7 +3,8 @@
 from openqasm3 import ast
 
 from qasm_cost.frontend.limits import MAX_INTEGER_BITS
-from qasm_cost.frontend.lowering.classical.casts import note_overflow, to_bits, to_integer
+from qasm_cost.frontend.lowering.classical.casts import to_bits, to_integer
+from qasm_cost.frontend.lowering.classical.widths import held_range, note_overflow, truncated
 from qasm_cost.frontend.lowering.state import integers
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.integers import WIDE, bounds, difference, fits, product, total, wrap
@@ -82,6 +83,10 @@ def shift(cx: Context, symbol: str, value: Integer | Bits, distance: Expr, node:
         factor: Expr = 1 << min(distance, MAX_INTEGER_BITS + 1)
     else:
         factor = apply("pow", 2, distance)
+    if symbol == "<<" and type.kind == "uint" and (type.size or 0) >= WIDE:
+        most = bounds(factor)[1]
+        held = None if most is None else (0, held_range(value)[1] * most)
+        return Integer(truncated(cx, product(value.expr, factor), held, type), type)
     if symbol == "<<":
         return _result(cx, product(value.expr, factor), type, node)
     if isinstance(factor, int):

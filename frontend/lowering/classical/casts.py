@@ -8,10 +8,12 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.gates.angles import NOUGHT
 from qasm_cost.frontend.limits import MAX_CASES, MAX_INTEGER_BITS
+from qasm_cost.frontend.lowering.classical import widths
 from qasm_cost.frontend.lowering.state import integers, reals
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.integers import Bounds, bounds, from_bits, product, total, wrap
 from qasm_cost.frontend.lowering.state.values import (
+    BIT,
     BOOL,
     COMPLEX,
     DURATION,
@@ -28,9 +30,9 @@ from qasm_cost.frontend.lowering.state.values import (
     Unknown,
     Value,
     describe,
+    sized_complex,
     type_of,
 )
-from qasm_cost.ir.cfg import Assumption
 from qasm_cost.ir.expr import Expr, apply, substitute, variables
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -43,18 +45,21 @@ RUN_TIME_COMPLEX = Unknown(
 
 def convert(cx: Context, value: Value, target: Type, node: Node, is_explicit: bool = False) -> Value:
     source = type_of(value)
-    if source == target and target.kind != "float":
+    if source == target and target.kind not in ("float", "complex"):
         return value
     converted = _CONVERSIONS[target.kind](cx, value, target, node, is_explicit) if source else None
     if converted is None:
         help = "divide it by a duration, as in `d / 1ns`" if source == DURATION else None
         raise cx.error("type-mismatch", f"cannot convert {describe(value)} to `{target}`", node, help)
+    if source and not _is_standard(source, target, is_explicit):
+        cx.tolerate(f"the language has no conversion from `{source.kind}` to `{target.kind}`", node)
     return converted
 
 
-def note_overflow(cx: Context, expr: Expr, type: Type) -> None:
-    if isinstance(expr, int) and not integers.fits((expr, expr), integers.full_range(type)):
-        cx.assumptions.add(Assumption.NO_OVERFLOW)
+def _is_standard(source: Type, target: Type, is_explicit: bool) -> bool:
+    """Left implicit, these are too common to be worth a warning: `angle a = 0;`."""
+    pairs = (("int", "angle"), ("uint", "angle"), ("bit", "float"))
+    return not (is_explicit and (source.kind, target.kind) in pairs and source != BIT)
 
 
 def to_integer(cx: Context, value: Value, node: Node) -> Integer:
@@ -169,22 +174,20 @@ def _to_register(cx: Context, value: Value, target: Type, node: Node, is_explici
     return Bits(to_bits(cx, value, target.size or 0))
 
 
-def _to_whole(cx: Context, value: Value, target: Type, node: Node, _: bool) -> Value:
+def _to_whole(cx: Context, value: Value, target: Type, node: Node, is_explicit: bool) -> Value:
+    if isinstance(value, Bits) and target == Type("int", len(value.bits)):
+        return Integer(from_bits(value.bits, is_signed=True), target)
     if isinstance(value, Bits):
-        is_signed = target == Type("int", len(value.bits))
-        whole = from_bits(value.bits, is_signed) if is_signed else to_integer(cx, value, node).expr
-        return Integer(whole if is_signed else wrap(whole, target), target)
+        value = to_integer(cx, value, node)
     if type_of(value) == FLOAT:
         real = to_real(cx, value, node)
         whole = discretise(cx, lambda number: int(number.value), [real], integers.limits(target))
+        if isinstance(real, Number | Table):
+            widths.note_overflow(cx, wrap(whole, target), target)
         return Integer(wrap(whole, target), target)
     if not isinstance(value, Integer) or value.type.kind == "angle":
         return None
-    whole = value.expr
-    if target.kind == "int" and value.type.kind == "uint" and target.width <= value.type.width:
-        whole = integers.as_signed(whole, target.width)
-    note_overflow(cx, wrap(whole, target), target)
-    return Integer(wrap(whole, target), target)
+    return Integer(widths.converted(cx, value, target, is_explicit), target)
 
 
 def _to_angle(cx: Context, value: Value, target: Type, node: Node, _: bool) -> Value:
@@ -223,13 +226,15 @@ def _to_float(cx: Context, value: Value, target: Type, node: Node, _: bool) -> V
 def _to_complex(cx: Context, value: Value, target: Type, node: Node, _: bool) -> Value:
     if isinstance(value, complex):
         parts = [_to_float(cx, Number(part), target, node, True) for part in (value.real, value.imag)]
-        return complex(*(part.value for part in parts if isinstance(part, Number)))
+        return sized_complex(
+            complex(*(part.value for part in parts if isinstance(part, Number))), target.size
+        )
     if type_of(value) in (DURATION, COMPLEX):
         return value if type_of(value) == COMPLEX else None
     real = _to_float(cx, value, target, node, True)
     if isinstance(real, Unknown):
         return Unknown(COMPLEX, real.cause)
-    return complex(real.value) if isinstance(real, Number) else RUN_TIME_COMPLEX
+    return sized_complex(complex(real.value), target.size) if isinstance(real, Number) else RUN_TIME_COMPLEX
 
 
 def _to_duration(cx: Context, value: Value, *_: object) -> Value:

@@ -23,10 +23,12 @@ from qasm_cost.frontend.lowering.quantum import measurements
 from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     DURATION,
+    FLOAT,
     Array,
     BitsOf,
     Chosen,
     Entity,
+    Integer,
     Qubits,
     Type,
     Unknown,
@@ -39,6 +41,7 @@ from qasm_cost.frontend.lowering.state.values import (
 from qasm_cost.ir.unitary import Unmodelled
 
 _STRETCH = Unknown(DURATION, Unmodelled("a `stretch` gets its length from the compiler; write a duration"))
+_MOST_DIMENSIONS = 7
 _CALL_IN_SLICE = Unmodelled("an alias of a run-time slice calls a subroutine; assign the result first")
 
 
@@ -75,7 +78,12 @@ def declare_constant(cx: Context, node: ast.ConstantDeclaration) -> None:
     finally:
         cx.wants_real = False
     if not isinstance(node.type, ast.StretchType):
-        value = convert(cx, value, scalar_type(cx, node.type), node.init_expression)
+        type = scalar_type(cx, node.type)
+        if type_of(value) == FLOAT and type.kind in ("int", "uint"):
+            message = "a constant float does not become an integer without a cast"
+            cx.tolerate(message, node.init_expression, f"write `{type}(...)`")
+        value = _as_pattern(type, value) if _is_angle_quotient(node.init_expression, type, value) else value
+        value = convert(cx, value, type, node.init_expression)
     cx.declare(node.identifier.name, value, node.identifier)
 
 
@@ -123,13 +131,29 @@ def assign(cx: Context, node: ast.ClassicalAssignment) -> None:
     if symbol and has_call(cx, node.rvalue):
         old = storage.saved(cx, old)
     value = _evaluate_for(cx, type, node.rvalue)
-    storage.write(cx, place, operators.binary(cx, symbol, old, value, node) if symbol else value, node.rvalue)
+    if symbol:
+        result = operators.binary(cx, symbol, old, value, node)
+        value = _as_pattern(type, result) if symbol == "/" else result
+    storage.write(cx, place, value, node.rvalue)
+
+
+def _as_pattern(type: Type | None, quotient: Value) -> Value:
+    """A quotient of angles is a `uint`. An angle that is given it takes its bits."""
+    if type and type.kind == "angle" and isinstance(quotient, Integer) and quotient.type.kind == "uint":
+        return Integer(quotient.expr, Type("angle", quotient.type.size))
+    return quotient
 
 
 def _storage_type(cx: Context, node: ast.ClassicalType) -> tuple[Type, tuple[int, ...] | None]:
     if not isinstance(node, ast.ArrayType):
         return scalar_type(cx, node), None
     shape = tuple(size(cx, dimension, 0, MAX_CELLS) for dimension in node.dimensions)
+    if not cx.is_global:
+        cx.tolerate("an array belongs at the top level of a file", node)
+    if len(shape) > _MOST_DIMENSIONS:
+        cx.tolerate(f"an array has at most {_MOST_DIMENSIONS} dimensions", node)
+    if isinstance(node.base_type, ast.BitType | ast.StretchType):
+        cx.tolerate("an array cannot hold `bit` or `stretch`", node, "use `bool`, `uint[n]` or `duration`")
     if math.prod(shape) > MAX_CELLS:
         raise cx.error("limit", f"this array has more than the limit of {MAX_CELLS:,} elements", node)
     return scalar_type(cx, node.base_type), shape
@@ -149,7 +173,15 @@ def _value_for(cx: Context, place: Variable | Array, node: Any) -> Value:
 
 
 def _evaluate_for(cx: Context, type: Type | None, node: Any) -> Value:
-    return real_valued(cx, node) if type and type.kind in ("float", "angle") else evaluate(cx, node)
+    if type is None or type.kind not in ("float", "angle"):
+        return evaluate(cx, node)
+    value = real_valued(cx, node)
+    return _as_pattern(type, value) if _is_angle_quotient(node, type, value) else value
+
+
+def _is_angle_quotient(node: Any, type: Type, value: Value) -> bool:
+    is_quotient = isinstance(node, ast.BinaryExpression) and node.op.name == "/"
+    return is_quotient and type.size is not None and type_of(value) == Type("uint", type.size)
 
 
 def _elements(cx: Context, type: Type, shape: tuple[int, ...], node: Any) -> list[Value]:

@@ -151,7 +151,7 @@ def _option(cx: Context, alias: Varying) -> Any:
     key = cx.graph.facts.values.get(alias.selector.number)
     if cx.is_live and key is None:
         raise SplitError(alias.selector, list(alias.options), len(alias.options))
-    if not cx.is_live or key not in alias.options:
+    if key is None or not cx.is_live or key not in alias.options:
         raise UnsupportedError(storage.OUT_OF_RANGE)
     return alias.options[key]
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical import operators
-from qasm_cost.frontend.lowering.classical.arithmetic import moved_bits
+from qasm_cost.frontend.lowering.classical.arithmetic import divide, moved_bits
 from qasm_cost.frontend.lowering.classical.casts import convert, to_bits, to_integer, to_real
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.context import Context
@@ -15,10 +15,12 @@ from qasm_cost.frontend.lowering.state.integers import product, total
 from qasm_cost.frontend.lowering.state.values import (
     COMPLEX,
     FLOAT,
+    INT,
     UINT,
     Bits,
     Integer,
     Number,
+    Table,
     Unknown,
     Value,
     describe,
@@ -46,12 +48,14 @@ def call(cx: Context, node: ast.FunctionCall, args: Sequence[Value]) -> Value:
         message = f"`{name}` takes {count(_ARITIES[name], 'argument')}, not {len(args)}"
         raise cx.error("argument-count", message, node)
     if name == "mod":
-        return operators.binary(cx, "%", args[0], args[1], node)
+        return _remainder(cx, args, node)
     if name in ("popcount", "rotl", "rotr"):
         return _on_bits(cx, name, args, node)
     if name in ("real", "imag"):
         whole = convert(cx, args[0], COMPLEX, node)
-        return Unknown(FLOAT, whole.cause) if isinstance(whole, Unknown) else Number(getattr(whole, name))
+        if isinstance(whole, Unknown):
+            return Unknown(FLOAT, whole.cause)
+        return Number(getattr(whole, name), size=getattr(args[0], "size", None))
     try:
         if name in _COMPLEX and type_of(args[0]) == COMPLEX:
             return _COMPLEX[name](args[0]) if isinstance(args[0], complex) else args[0]
@@ -59,6 +63,15 @@ def call(cx: Context, node: ast.FunctionCall, args: Sequence[Value]) -> Value:
     except (ArithmeticError, ValueError):
         cx.fault("bad-value", f"`{name}` has no finite value for this argument", node)
         return Unknown(FLOAT, reals.TOO_MANY)
+
+
+def _remainder(cx: Context, args: Sequence[Value], node: ast.FunctionCall) -> Value:
+    """Unlike `%`, it is only defined on two signed integers and on two floats."""
+    if any(isinstance(arg, Number | Table | Unknown) for arg in args):
+        a, b = (convert(cx, arg, FLOAT, node) for arg in args)
+        return operators.binary(cx, "%", a, b, node)
+    x, y = (to_integer(cx, arg, node).expr for arg in args)
+    return Integer(divide(cx, "rem", x, y, node), INT)
 
 
 def _on_bits(cx: Context, name: str, args: Sequence[Value], node: ast.FunctionCall) -> Value:

@@ -1,6 +1,5 @@
 """Picks the meaning of an operator from the types of its operands."""
 
-import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
@@ -14,7 +13,7 @@ from qasm_cost.frontend.lowering.classical.casts import convert, discretise, to_
 from qasm_cost.frontend.lowering.state import formulas, reals
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.durations import in_common_unit
-from qasm_cost.frontend.lowering.state.integers import difference, product, total, wrap
+from qasm_cost.frontend.lowering.state.integers import conjunction, difference, product, total, wrap
 from qasm_cost.frontend.lowering.state.values import (
     BOOL,
     COMPLEX,
@@ -33,7 +32,7 @@ from qasm_cost.frontend.lowering.state.values import (
     describe,
     type_of,
 )
-from qasm_cost.ir.expr import apply
+from qasm_cost.ir.expr import Expr, apply
 from qasm_cost.ir.unitary import Unmodelled
 
 _PYTHON: dict[str, Callable[[Any, Any], Any]] = {
@@ -89,21 +88,42 @@ def _on_floats(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode)
         return _compare_floats(cx, symbol, a, b, node)
     if symbol not in _PYTHON and symbol != "%":
         return None
-    sides = to_real(cx, a, node), to_real(cx, b, node)
-    return formulas.arithmetic(symbol, *sides) or reals.lift(
-        lambda x, y: reals.arithmetic(symbol, x, y), *sides
-    )
+    sides, size = (to_real(cx, a, node), to_real(cx, b, node)), _common_size(a, b)
+
+    def result(x: Number, y: Number) -> Number:
+        return reals.rounded(reals.arithmetic(symbol, reals.rounded(x, size), reals.rounded(y, size)), size)
+
+    return formulas.arithmetic(symbol, *sides) or reals.lift(result, *sides)
+
+
+def _common_size(a: Value, b: Value) -> int | None:
+    """As in C, the wider float decides the precision, and an integer takes that of the other side."""
+    floats = [side.rows[0] if isinstance(side, Table) else side for side in (a, b)]
+    sizes = [getattr(side, "size", None) or 64 for side in floats if type_of(side) in (FLOAT, COMPLEX)]
+    return max(sizes, default=None)
 
 
 def _compare_floats(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode) -> Value:
     if isinstance(a, Number) and isinstance(b, Integer):
         symbol, a, b = _MIRRORED[symbol], b, a
     if isinstance(a, Integer) and isinstance(b, Number):
-        if symbol in ("==", "!=") and not b.value.is_integer():
-            return Integer(int(symbol == "!="), BOOL)
-        return compare(symbol, a.expr, math.ceil(b.value) if symbol in ("<", ">=") else math.floor(b.value))
-    sides = [to_real(cx, a, node), to_real(cx, b, node)]
-    return Integer(discretise(cx, lambda x, y: int(_PYTHON[symbol](x.value, y.value)), sides, (0, 1)), BOOL)
+        return _compare_whole(symbol, a.expr, b)
+    size = _common_size(a, b)
+
+    def holds(x: Number, y: Number) -> int:
+        return int(_PYTHON[symbol](reals.rounded(x, size).value, reals.rounded(y, size).value))
+
+    return Integer(discretise(cx, holds, [to_real(cx, a, node), to_real(cx, b, node)], (0, 1)), BOOL)
+
+
+def _compare_whole(symbol: str, whole: Expr, number: Number) -> Integer:
+    """The integers from `first` to `last` round to the number. There may be none, or many."""
+    first = reals.least_whole_above(number.value, number.size, or_at=True)
+    last = reals.least_whole_above(number.value, number.size, or_at=False) - 1
+    if symbol not in ("==", "!=") or first == last:
+        return compare(symbol, whole, first if symbol in ("<", ">=") else last)
+    is_equal = 0 if first > last else conjunction(apply("<=", first, whole), apply("<=", whole, last))
+    return Integer(is_equal if symbol == "==" else apply("not", is_equal), BOOL)
 
 
 def _is_angle(value: Value) -> bool:
@@ -142,7 +162,8 @@ def _on_angles(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode)
 def _on_complex(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode) -> Value:
     if symbol not in ("+", "-", "*", "/", "**", "==", "!="):
         return None
-    sides = [convert(cx, a, COMPLEX, node), convert(cx, b, COMPLEX, node)]
+    type = Type("complex", _common_size(a, b))
+    sides = [convert(cx, a, type, node), convert(cx, b, type, node)]
     unknown = next((side for side in sides if isinstance(side, Unknown)), None)
     if symbol in COMPARISONS:
         return Integer(cx.any_value((0, 1), unknown.cause) if unknown else int(_PYTHON[symbol](*sides)), BOOL)
@@ -150,7 +171,7 @@ def _on_complex(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode
         return unknown
     result = complex(_PYTHON[symbol](*sides))
     reals.finite(abs(result))
-    return result
+    return convert(cx, result, type, node)
 
 
 def _on_durations(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode) -> Value:

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from qasm_cost.frontend.gates.angles import NOUGHT
 from qasm_cost.frontend.lowering.classical.casts import Node, convert
 from qasm_cost.frontend.lowering.state import durations, integers
 from qasm_cost.frontend.lowering.state.context import NOWHERE, Context
@@ -13,6 +12,7 @@ from qasm_cost.frontend.lowering.state.graph import Unwritten
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
     DURATION,
+    INT,
     Array,
     Bits,
     BitsOf,
@@ -21,7 +21,6 @@ from qasm_cost.frontend.lowering.state.values import (
     Duration,
     Entity,
     Integer,
-    Number,
     Qubits,
     ReadOnly,
     Slot,
@@ -42,7 +41,6 @@ _HELD = "%duration"
 _NO_COMMON_UNIT = Unmodelled(
     "a duration that a loop writes is not a whole number of picoseconds, or mixes them with `dt`"
 )
-_ZEROS = {"float": Number(0.0), "complex": 0j, "duration": Duration(NOUGHT, NOUGHT)}
 
 
 def allocate(cx: Context, name: str, type: Type, shape: tuple[int, ...] | None = None) -> Variable | Array:
@@ -72,7 +70,8 @@ def clear(cx: Context, place: Variable | Array) -> None:
             if isinstance(cell, Var):
                 cx.assign(cell, 0, implicit=True)
             elif cx.is_live:
-                cx.graph.facts.set(cell.number, Unwritten(_ZEROS[variable.type.kind]))
+                zero = convert(cx, Integer(0, INT), variable.type, None)
+                cx.graph.facts.set(cell.number, Unwritten(zero))
 
 
 def arbitrary(cx: Context, type: Type, cause: Unmodelled) -> Value:

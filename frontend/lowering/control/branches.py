@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from openqasm3 import ast
 
-from qasm_cost.frontend.lowering.classical.expressions import condition, constant_integer, integer
+from qasm_cost.frontend.lowering.classical.casts import to_integer
+from qasm_cost.frontend.lowering.classical.expressions import condition, constant_integer, evaluate
 from qasm_cost.frontend.lowering.control import regions
 from qasm_cost.frontend.lowering.control.splitting import decide
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.graph import Edge
 from qasm_cost.frontend.lowering.state.integers import disjunction
+from qasm_cost.frontend.lowering.state.values import Integer
 from qasm_cost.frontend.syntax.tree import Body, Statement
 from qasm_cost.ir.cfg import Event
 from qasm_cost.ir.expr import Expr, apply
@@ -22,7 +24,10 @@ def lower_if(cx: Context, node: ast.BranchingStatement) -> None:
 
 def lower_switch(cx: Context, node: ast.SwitchStatement) -> None:
     switch = cx.statement
-    target = cx.atom(integer(cx, node.target))
+    value = evaluate(cx, node.target)
+    target = cx.atom(to_integer(cx, value, node.target).expr)
+    if not isinstance(value, Integer) or value.type.kind not in ("int", "uint"):
+        cx.tolerate("a `switch` needs an integer", node.target, "cast it, as in `switch (int(c))`")
     arms: list[tuple[Expr, Body]] = []
     seen: set[int | None] = set()
     try:
@@ -31,6 +36,8 @@ def lower_switch(cx: Context, node: ast.SwitchStatement) -> None:
             arms.append((_case_test(cx, case, target, seen), case.bodies[0]))
     finally:
         cx.statement = switch
+    if not seen - {None}:
+        cx.tolerate("a `switch` needs at least one `case`", None)
     _choose(cx, arms)
 
 

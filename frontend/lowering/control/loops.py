@@ -19,6 +19,7 @@ from qasm_cost.frontend.lowering.classical.expressions import (
     integer,
     scalar_type,
 )
+from qasm_cost.frontend.lowering.classical.widths import note_overflow
 from qasm_cost.frontend.lowering.control import regions, writes
 from qasm_cost.frontend.lowering.control.splitting import decide
 from qasm_cost.frontend.lowering.state import integers
@@ -311,6 +312,9 @@ def _unroll(
 def _count_rounds(cx: Context, loop: _Built, type: Type, limits: _Range, trial: Trial | None) -> None:
     is_whole = type.kind in ("int", "uint")
     fits = is_whole and integers.fits(_visited(limits), integers.limits(type))
+    if fits:
+        note_overflow(cx, limits.start, type)
+        note_overflow(cx, limits.stop, type)
     written = writes.written_cells(cx, cx.statement)
     _count(
         cx, loop, limits, written, trial, lambda counter: _for_round(cx, type, Integer(counter, INT), fits)

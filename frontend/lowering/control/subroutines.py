@@ -203,6 +203,8 @@ def _bind_array(
     cx: Context, type: Type, extent: int | tuple[int, ...], is_mutable: bool, node: ast.Expression
 ) -> Entity:
     entity = resolve(cx, node)
+    if isinstance(node, ast.Concatenation):
+        cx.tolerate("arrays cannot be joined in a call", node, "assign the result to an array first")
     if isinstance(entity, Chosen):
         raise UnsupportedError(Unmodelled("an array argument is chosen at run time; use a constant index"))
     array = entity.array if isinstance(entity, ReadOnly) else entity

@@ -117,7 +117,8 @@ def _parameter(cx: Context, gate: LibraryGate | Statement, node: ast.Expression)
     if isinstance(gate, Statement) and not gate.bodies:
         evaluate(cx, node)
         return _INVERSE
-    return to_real(cx, real_valued(cx, node), node)
+    real = to_real(cx, real_valued(cx, node), node)
+    return real if isinstance(real, Unknown) else reals.lift(lambda number: reals.rounded(number, None), real)
 
 
 def _check_counts(

@@ -141,6 +141,7 @@ class Context:
         self.statement = Statement(None, Span(1, 1), "")
         self.ends: list[Edge] = []
         self.assumptions: set[Assumption] = set()
+        self.overflows: set[Span] = set()
         self.loop_depth = self.expression_depth = self.slots = 0
         self.work = 0
         self.most_work = MAX_EXPANSION + 4 * module.size
@@ -285,6 +286,12 @@ class Context:
     def warn(self, code: str, message: str, node: ast.QASMNode | None, help: str | None = None) -> None:
         if not self.problems.has_warned(code):
             self.problems.warn(code, message, self.statement.span_of(node), help)
+
+    def tolerate(self, rule: str, node: ast.QASMNode | None, help: str | None = None) -> None:
+        """For what breaks a rule of the language but has a plain meaning."""
+        if not self.problems.has_warned(rule):
+            message = f"{rule}, so other tools may refuse this"
+            self.problems.warn("not-standard", message, self.statement.span_of(node), help, topic=rule)
 
     def spend(self, work: int) -> None:
         self.deadline.check()

@@ -56,12 +56,32 @@ def _short_fraction(value: float) -> Fraction | None:
 
 
 def negative(a: Number) -> Number:
-    return Number(-a.value, None if a.pis is None else -a.pis)
+    return Number(-a.value, None if a.pis is None else -a.pis, a.size)
 
 
 def rounded(a: Number, size: int | None) -> Number:
     code = {16: "e", 32: "f"}.get(size or 64)
-    return a if code is None else finite(struct.unpack(f"<{code}", struct.pack(f"<{code}", a.value))[0])
+    if code is None:
+        return a if a.size is None else Number(a.value)
+    return finite(struct.unpack(f"<{code}", struct.pack(f"<{code}", a.value))[0])._replace(size=size)
+
+
+def least_whole_above(limit: float, size: int | None, or_at: bool) -> int:
+    """The least integer that is above the limit, or at it, once it is rounded to a float of this size."""
+
+    def passes(whole: int) -> bool:
+        try:
+            value = rounded(Number(float(whole)), size).value
+        except OverflowError:
+            return whole > 0
+        return value > limit or (or_at and value == limit)
+
+    margin = int(abs(limit)) // 256 + 2
+    low, high = int(limit) - margin, int(limit) + margin
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if passes(middle) else (middle, high)
+    return high
 
 
 def to_angle(a: Number) -> Angle:
@@ -70,7 +90,7 @@ def to_angle(a: Number) -> Angle:
 
 def to_grid(a: Number, width: int) -> int:
     """The nearest `angle[width]`, with ties to even."""
-    turns = Fraction(a.value) / Fraction(math.tau) if a.pis is None else a.pis / 2
+    turns = Fraction(a.value) / Fraction(rounded(TAU, a.size).value) if a.pis is None else a.pis / 2
     return round(turns * (1 << width)) % (1 << width)
 
 

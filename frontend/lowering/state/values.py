@@ -53,6 +53,22 @@ class Number(NamedTuple):
     value: float
     pis: Fraction | None = None
     """Set if the float stands for exactly this multiple of pi."""
+    size: int | None = None
+    """16 or 32 if its type is that narrow, and so rounds the results of its operators."""
+
+
+class NarrowComplex(complex):
+    """A complex number whose parts are floats of 16 or 32 bits."""
+
+    size: int
+
+
+def sized_complex(value: complex, size: int | None) -> complex:
+    if size not in (16, 32):
+        return value
+    narrow = NarrowComplex(value)
+    narrow.size = size
+    return narrow
 
 
 class Table(NamedTuple):
@@ -188,7 +204,7 @@ def type_of(entity: Entity) -> Type | None:
         return Type("bit", len(entity.positions)) if entity.is_register else BIT
     if isinstance(entity, Chosen):
         return type_of(entity.sample)
-    kinds = {Number: FLOAT, Table: FLOAT, Duration: DURATION, complex: COMPLEX}
+    kinds = {Number: FLOAT, Table: FLOAT, Duration: DURATION, complex: COMPLEX, NarrowComplex: COMPLEX}
     return kinds.get(type(entity))
 
 

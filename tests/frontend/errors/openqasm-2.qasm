@@ -1,1 +1,2 @@
 OPENQASM 2.0;
+qreg q[1];

@@ -1,2 +1,3 @@
 OPENQASM 3.0;
 include "qelib1.inc";
+qreg q[1];
