@@ -15,6 +15,7 @@ from qasm_cost.analysis.questions.each_loop import statements_of
 from qasm_cost.analysis.questions.loop_cost import LoopCosts
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
 from qasm_cost.analysis.results import Cost, NoiseReport, Report
+from qasm_cost.analysis.search.consultant import LoopSystem
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.load import load
 from qasm_cost.frontend.source import Source
@@ -28,15 +29,6 @@ _FIRST_ALLOWANCE = 3_000_000
 _ALLOWANCE_PER_BLOCK = 20_000
 _GROWTH = 5
 _SHARE_BEFORE_LAST_RESORT = 0.85
-
-
-class LoopSystem(NamedTuple):
-    """A constraint system that a backend decided."""
-
-    line: int
-    column: int
-    text: str
-    smtlib: str
 
 
 class Outcome(NamedTuple):
@@ -155,13 +147,6 @@ class _Run:
         )
 
 
-def _systems(session: Session) -> tuple[LoopSystem, ...]:
-    found = sorted(session.systems.items(), key=lambda item: item[0][0][:2])
-    return tuple(
-        LoopSystem(at.line, at.column, text, session.backend.script(system)) for (at, text), system in found
-    )
-
-
 def run(source: Source, options: Options, progress: Callable[[str], None] | None = None) -> Outcome:
     """Raises ProgramError or UsageError. `progress` is told what is being worked on."""
     require(options.solver, options.solver_command)
@@ -194,7 +179,9 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
             # It replays what is already found, so it gets a time limit of its own.
             with effort.limit(math.inf, Deadline(options.timeout)):
                 certificate, notes = certify(analysis.session, analysis.answers())
-        systems = _systems(analysis.session) if analysis.session else ()
+        systems = (
+            tuple(sorted(analysis.session.consultant.kept, key=lambda at: at[:2])) if analysis.session else ()
+        )
         return Outcome(analysis.report(source.path, notes), systems, certificate)
 
 

@@ -56,8 +56,9 @@ class Artifacts:
         for system in result.systems:
             loop = f"{stem}.{system.line}.{system.column}"
             self._names[loop] += 1
-            path = os.path.join(self._arguments.dump_smt, f"{loop}.{self._names[loop]}.smt2")
-            write_file(path, system.smtlib.encode())
+            path = os.path.join(self._arguments.dump_smt, f"{loop}.{self._names[loop]}")
+            write_file(f"{path}.smt2", system.smtlib.encode())
+            write_file(f"{path}.optimum.smt2", system.optimum.encode())
 
     def _save_certificate(self, result: FileResult) -> None:
         if result.certificate is not None:

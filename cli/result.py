@@ -9,7 +9,7 @@ from qasm_cost.cli.budgets import Verdict
 from qasm_cost.ir.diagnostics import Diagnostic, Span
 
 if TYPE_CHECKING:
-    from qasm_cost.analysis.pipeline import LoopSystem
+    from qasm_cost.analysis.search.consultant import LoopSystem
 
 PROVED, OVER_BUDGET, BAD_INPUT, NOT_FINITE, BUG = range(5)
 OUTCOMES = {

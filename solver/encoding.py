@@ -1,64 +1,65 @@
 """Writes a system over Q(sqrt 2) in QF_LRA, where backends are fast and agree.
 
-An unknown becomes u + v sqrt(2). An equation splits in two, and `>= 0` follows from its two instances
-at the ends of a rational enclosure of sqrt(2).
+An unknown becomes u + v sqrt(2). An equation splits in two, and an inequality follows from its two
+instances at the ends of a rational enclosure of sqrt(2).
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from flint import fmpq
 from pysmt.smtlib.printers import to_smtlib
 from pysmt.typing import REAL
 
-from qasm_cost.ir.numbers import Exact, Surd, parts, surd
-from qasm_cost.solver.system import System
+from qasm_cost.ir.numbers import ONE, ZERO, Exact, parts, surd
+from qasm_cost.solver.system import Row, System
 
 
 class Encoding:
     def __init__(self, system: System, manager: Any) -> None:
-        self._manager = manager
-        numbers = [value for row in system.rows for value in (row.value, *row.coefficients.values())]
-        self._irrational = any(isinstance(value, Surd) for value in numbers)
-        suffixes = ("", "_sqrt2") if self._irrational else ("",)
-        pairs = [[manager.Symbol(name + suffix, REAL) for suffix in suffixes] for name in system.names]
-        self.symbols = [symbol for pair in pairs for symbol in pair]
-        self.assertions = []
-        for row in system.rows:
-            split = [(pairs[unknown], *parts(value)) for unknown, value in row.coefficients.items()]
-            plain = [(a, pair[0]) for pair, a, _ in split]
-            if self._irrational:
-                plain += [(2 * b, pair[1]) for pair, _, b in split]
-                roots = [(b, pair[0]) for pair, _, b in split] + [(a, pair[1]) for pair, a, _ in split]
-                self.assertions.append(manager.Equals(self._sum(roots), self._number(parts(row.value)[1])))
-            self.assertions.append(manager.Equals(self._sum(plain), self._number(parts(row.value)[0])))
-        ends = _enclose_root(numbers) if self._irrational else [fmpq(0)]
-        for unknown, pair in enumerate(pairs):
-            for end in ends if unknown not in system.free else []:
-                value = self._sum(list(zip([fmpq(1), end], pair, strict=False)))
-                self.assertions.append(manager.GE(value, manager.Real(0)))
+        self._manager, self._count = manager, len(system.names)
+        _, bits, irrational = system.extent()
+        # u + v sqrt(2) can be as small as 1 / |v|, so the enclosure narrows as the numbers grow.
+        scale = 1 << 64 + 2 * bits
+        self._ends = [fmpq(math.isqrt(2 * scale**2) + step, scale) for step in (0, 1)] if irrational else []
+        used = sorted({unknown for row in system.rows for unknown in row.coefficients})
+        self.symbols = {
+            (unknown, part): manager.Symbol(system.names[unknown] + suffix, REAL)
+            for unknown in used
+            for part, suffix in enumerate(["", "_sqrt2"][: 1 + irrational])
+        }
+        signs = [Row({unknown: ONE}, ZERO, True) for unknown in used if unknown not in system.free]
+        self.assertions = [assertion for row in system.rows + signs for assertion in self._encoded(row)]
+
+    def _encoded(self, row: Row) -> Iterator[Any]:
+        """Each view is a rational and a root part's weights, and makes a rational row of this one."""
+        views = [(ONE, end) for end in self._ends] if row.at_least else [(ONE, ZERO), (ZERO, ONE)]
+        for plain, root in views if self._ends else [(ONE, ZERO)]:
+            products = []
+            for unknown, value in row.coefficients.items():
+                a, b = parts(value)
+                factors = [a * plain + b * root, 2 * b * plain + a * root][: 1 + bool(self._ends)]
+                products += [self._times(f, self.symbols[unknown, k]) for k, f in enumerate(factors) if f]
+            a, b = parts(row.value)
+            total = self._manager.Plus(products) if products else self._manager.Real(0)
+            yield (self._manager.GE if row.at_least else self._manager.Equals)(
+                total, self._number(a * plain + b * root)
+            )
 
     def _number(self, value: fmpq) -> Any:
         return self._manager.Real((int(value.p), int(value.q)))
 
-    def _sum(self, terms: list[tuple[fmpq, Any]]) -> Any:
-        products = [s if c == 1 else self._manager.Times(self._number(c), s) for c, s in terms if c]
-        return self._manager.Plus(products) if products else self._manager.Real(0)
+    def _times(self, factor: fmpq, symbol: Any) -> Any:
+        return symbol if factor == 1 else self._manager.Times(self._number(factor), symbol)
 
     def decode(self, values: list[fmpq]) -> list[Exact]:
-        if not self._irrational:
-            return list(values)
-        return [surd(u, v) for u, v in zip(values[::2], values[1::2], strict=True)]
+        """An unknown that no row holds is 0."""
+        found = dict(zip(self.symbols, values, strict=True))
+        return [surd(found.get((j, 0), ZERO), found.get((j, 1), ZERO)) for j in range(self._count)]
 
     def script(self) -> str:
         lines = ["(set-logic QF_LRA)"]
-        lines += [f"(declare-fun {symbol.symbol_name()} () Real)" for symbol in self.symbols]
+        lines += [f"(declare-fun {symbol.symbol_name()} () Real)" for symbol in self.symbols.values()]
         lines += [f"(assert {to_smtlib(assertion, daggify=False)})" for assertion in self.assertions]
         return "\n".join([*lines, "(check-sat)", ""])
-
-
-def _enclose_root(numbers: list[Exact]) -> list[fmpq]:
-    # u + v sqrt(2) can be as small as 1 / |v|, so the enclosure narrows as the numbers grow.
-    bits = 64 + 4 * max(part.height_bits() for value in numbers for part in parts(value))
-    low = math.isqrt(2 << 2 * bits)
-    return [fmpq(low, 1 << bits), fmpq(low + 1, 1 << bits)]

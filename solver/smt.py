@@ -2,10 +2,10 @@
 
 import math
 import os
-import threading
-from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
 from flint import fmpq
 from pysmt.environment import Environment, pop_env, push_env
@@ -15,16 +15,18 @@ from pysmt.logics import QF_LRA
 from qasm_cost.ir import effort
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.encoding import Encoding
+from qasm_cost.solver.optimum import Optimum, load, minimise
 from qasm_cost.solver.system import System
 
-_ISOLATE_ABOVE = 1500
-"""Coefficients. A backend can overrun its own time limit, so larger systems go to a child process."""
+_ISOLATE_ABOVE = 200_000
+"""A backend can overrun its own time limit, so a greater load goes to a child process."""
+
+Answer = list[Exact] | str | None
+"""A model, why there is no answer, or None if there is no model."""
 
 
-class Undecided(NamedTuple):
-    """The backend gave no usable model. This is an ordinary result."""
-
-    reason: str
+class BackendError(Exception):
+    """The backend gave no usable answer. The message says why."""
 
 
 class Backend:
@@ -32,101 +34,81 @@ class Backend:
         self._name = os.path.basename(command[0]) if command else name
         self._command = list(command)
         self._environment = Environment()
-        self._models: dict[Hashable, list[Exact]] = {}
+        self._optima: dict[str, Optimum | None] = {}
 
-    def solve(self, system: System) -> list[Exact] | Undecided:
-        digest = (len(system.names), system.digest())
-        if digest in self._models and system.holds(self._models[digest]):
-            return self._models[digest]
-        with self._activated():
-            encoding = Encoding(system, self._environment.formula_manager)
-            large = sum(len(row.coefficients) for row in system.rows) > _ISOLATE_ABOVE
-            answer = self._ask_isolated(encoding) if large and not self._command else self._ask(encoding)
+    def solve(self, system: System) -> Optimum | None:
+        """Raises BackendError."""
+        if (key := repr(system)) not in self._optima:
+            self._optima[key] = minimise(system, self.decide)
+        return self._optima[key]
+
+    def decide(self, system: System) -> list[Exact] | None:
+        """Any model, whatever the goals. Raises BackendError."""
+        seconds = min(max(effort.deadline().remaining(), 0.001), 1e6)
+        answer: Answer
+        if self._command or load(system) <= _ISOLATE_ABOVE:
+            answer = self._ask(system, seconds)
+        else:
+            from qasm_cost.solver.isolation import call_in_child
+
+            answer = call_in_child(
+                partial(_ask_afresh, self._name, system, seconds), seconds, "gave no answer"
+            )
         effort.deadline().check()
-        if isinstance(answer, Undecided):
-            return answer
-        model = encoding.decode([fmpq(*value) for value in answer])
-        if not system.holds(model):
-            return Undecided(f"{self._name} gave a model that does not satisfy the constraints")
-        self._models[digest] = model
-        return model
+        if isinstance(answer, str):
+            raise BackendError(f"{self._name} {answer}")
+        if answer is not None and not system.holds(answer):
+            raise BackendError(f"{self._name} gave a model that does not satisfy the constraints")
+        return answer
 
     def script(self, system: System) -> str:
-        with self._activated():
-            return Encoding(system, self._environment.formula_manager).script()
+        with self._encoded(system) as encoding:
+            return encoding.script()
 
     @contextmanager
-    def _activated(self) -> Iterator[None]:
+    def _encoded(self, system: System) -> Iterator[Encoding]:
         # Parts of pySMT look the environment up globally.
         push_env(self._environment)
         try:
-            yield
+            yield Encoding(system, self._environment.formula_manager)
         finally:
             pop_env()
 
-    def _ask(self, encoding: Encoding) -> list[tuple[int, int]] | Undecided:
-        try:
-            with self._solver() as solver:
-                solver.add_assertion(self._environment.formula_manager.And(encoding.assertions))
-                if not solver.solve():
-                    return Undecided(f"{self._name} found the constraints unsatisfiable")
-                values = [solver.get_value(symbol).simplify().constant_value() for symbol in encoding.symbols]
-                return [(int(value.numerator), int(value.denominator)) for value in values]
-        except SolverReturnedUnknownResultError:
-            return Undecided(f"{self._name} answered unknown")
-        except Exception as error:  # Each backend fails with exceptions of its own.
-            return Undecided(f"{self._name} failed ({str(error).strip()[:200] or type(error).__name__})")
+    def _ask(self, system: System, seconds: float) -> Answer:
+        with self._encoded(system) as encoding:
+            try:
+                if self._command:
+                    from qasm_cost.solver.isolation import converse
 
-    def _ask_isolated(self, encoding: Encoding) -> list[tuple[int, int]] | Undecided:
-        from qasm_cost.solver.isolation import call_with_deadline
+                    return converse(self._command, self._environment, partial(_model, encoding), seconds)
+                with self._solver(math.ceil(seconds * 1000)) as solver:
+                    return _model(encoding, solver)
+            except SolverReturnedUnknownResultError:
+                return "answered unknown"
+            except Exception as error:  # Each backend fails with exceptions of its own.
+                return f"failed ({str(error).strip()[:200] or type(error).__name__})"
 
-        answer = call_with_deadline(lambda: self._ask(encoding), effort.deadline())
-        return Undecided(f"{self._name} ended without an answer") if answer is None else answer
-
-    @contextmanager
-    def _solver(self) -> Iterator[Any]:
-        seconds = min(max(effort.deadline().remaining(), 0.001), 1e6)
-        if self._command:
-            with self._process(seconds) as solver:
-                yield solver
-            return
-        milliseconds = math.ceil(seconds * 1000)
+    def _solver(self, milliseconds: int) -> Any:
         if self._name == "z3":
             from pysmt.solvers.z3 import Z3Solver
 
             # z3 would otherwise swallow Ctrl-C, and answer unknown.
             settings = {"timeout": milliseconds, "ctrl_c": False}
-            solver = Z3Solver(self._environment, QF_LRA, solver_options=settings)
-        elif self._name == "cvc5":
+            return Z3Solver(self._environment, QF_LRA, solver_options=settings)
+        if self._name == "cvc5":
             from pysmt.solvers.cvcfive import CVC5Solver
 
-            solver = CVC5Solver(self._environment, QF_LRA, solver_options={"tlimit-per": milliseconds})
-        else:
-            solver = self._environment.factory.Solver(self._name, logic=QF_LRA)
-        with solver:
-            yield solver
+            return CVC5Solver(self._environment, QF_LRA, solver_options={"tlimit-per": milliseconds})
+        return self._environment.factory.Solver(self._name, logic=QF_LRA)
 
-    @contextmanager
-    def _process(self, seconds: float) -> Iterator[Any]:
-        from pysmt.smtlib.solver import SmtLibSolver
 
-        # The constructor already waits for the process, so the watchdog must hold the object before that.
-        wrapper = SmtLibSolver.__new__(SmtLibSolver)
+def _model(encoding: Encoding, solver: Any) -> list[Exact] | None:
+    solver.add_assertion(solver.environment.formula_manager.And(encoding.assertions))
+    if not solver.solve():
+        return None
+    values = [solver.get_value(symbol).simplify().constant_value() for symbol in encoding.symbols.values()]
+    return encoding.decode([fmpq(int(value.numerator), int(value.denominator)) for value in values])
 
-        def stop() -> None:
-            if process := getattr(wrapper, "solver", None):
-                process.kill()
 
-        watchdog = threading.Timer(seconds + 0.05, stop)
-        watchdog.start()
-        try:
-            wrapper.__init__(self._command, self._environment, QF_LRA)
-            yield wrapper
-        finally:
-            watchdog.cancel()
-            stop()
-            if process := getattr(wrapper, "solver", None):
-                process.wait()
-                for pipe in (process.stdin, process.stdout, process.stderr):
-                    with suppress(OSError):
-                        pipe.close()
+def _ask_afresh(name: str, system: System, seconds: float) -> Answer:
+    return Backend(name)._ask(system, seconds)

@@ -1,25 +1,33 @@
-"""Linear constraint systems over Q(sqrt 2)."""
+"""Linear programs over Q(sqrt 2)."""
 
-from collections.abc import Hashable, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
-from qasm_cost.ir.numbers import ZERO, Exact, fingerprint, sign
+from qasm_cost.ir.numbers import ZERO, Exact, Surd, parts, sign
+
+Linear: TypeAlias = dict[int, Exact]
+"""The coefficient of each unknown."""
 
 
 class Row(NamedTuple):
-    """The sum of coefficient * unknown equals `value`."""
+    """The sum of coefficient * unknown equals `value`, or is at least that."""
 
-    coefficients: dict[int, Exact]
+    coefficients: Linear
     value: Exact
+    at_least: bool
 
 
+@dataclass
 class System:
-    """Equations over numbered unknowns, each of which is free or at least 0."""
+    """Rows over numbered unknowns, each of which is free or at least 0."""
 
-    def __init__(self) -> None:
-        self.names: list[str] = []
-        self.free: set[int] = set()
-        self.rows: list[Row] = []
+    names: list[str] = field(default_factory=list)
+    free: set[int] = field(default_factory=set)
+    rows: list[Row] = field(default_factory=list)
+    goals: list[Linear] = field(default_factory=list)
+    """To be minimised. A later one only breaks the ties of those before it."""
+    tight: bool = False
+    """Whether the optimum is known to be the one point that meets every row with equality."""
 
     def unknown(self, prefix: str, *, free: bool = False) -> int:
         number = len(self.names)
@@ -28,47 +36,30 @@ class System:
             self.free.add(number)
         return number
 
-    def require(self, coefficients: Mapping[int, Exact], value: Exact = ZERO) -> None:
+    def require(self, coefficients: Linear, value: Exact = ZERO, *, at_least: bool = False) -> None:
         kept = {unknown: factor for unknown, factor in coefficients.items() if factor}
         if kept or value:
-            self.rows.append(Row(kept, value))
+            self.rows.append(Row(kept, value, at_least))
 
-    def restricted(self, kept: list[int], others: Mapping[int, Exact] | None = None) -> "System":
-        """The system with all other unknowns at these values, or 0. Its unknown i is `kept[i]`."""
-        smaller = System()
-        position = {old: new for new, old in enumerate(kept)}
-        smaller.names = [self.names[old] for old in kept]
-        smaller.free = {position[old] for old in kept if old in self.free}
-        for row in self.rows:
-            known = [
-                c * others[u]
-                for u, c in row.coefficients.items()
-                if others and u in others and u not in position
-            ]
-            left = {position[u]: c for u, c in row.coefficients.items() if u in position}
-            smaller.require(left, row.value - sum(known, ZERO))
-        return smaller
+    def extent(self) -> tuple[int, int, bool]:
+        """How many numbers the rows hold, the bits of the longest, and whether any is irrational."""
+        numbers = [value for row in self.rows for value in (row.value, *row.coefficients.values())]
+        bits = max((part.height_bits() for value in numbers for part in parts(value)), default=0)
+        return len(numbers), bits, any(isinstance(value, Surd) for value in numbers)
+
+    def columns(self) -> list[Linear]:
+        """For each unknown, its coefficient in each row."""
+        found: list[Linear] = [{} for _ in self.names]
+        for index, row in enumerate(self.rows):
+            for unknown, factor in row.coefficients.items():
+                found[unknown][index] = factor
+        return found
 
     def holds(self, values: list[Exact]) -> bool:
         if any(sign(value) < 0 for unknown, value in enumerate(values) if unknown not in self.free):
             return False
-        return all(
-            not sum([factor * values[unknown] for unknown, factor in row.coefficients.items()], -row.value)
-            for row in self.rows
-        )
-
-    def digest(self) -> Hashable:
-        """Equal for equal systems. Unequal ones may collide, so a remembered model is checked again."""
-        return tuple(
-            (fingerprint(row.value), *[(u, fingerprint(c)) for u, c in row.coefficients.items()])
-            for row in self.rows
-        )
-
-    def __str__(self) -> str:
-        lines = [
-            " + ".join(f"{factor}*{self.names[u]}" for u, factor in row.coefficients.items())
-            + f" = {row.value}"
-            for row in self.rows
-        ]
-        lines += [f"{name} >= 0" for unknown, name in enumerate(self.names) if unknown not in self.free]
-        return "\n".join(lines)
+        for coefficients, value, at_least in self.rows:
+            excess = sign(sum([factor * values[unknown] for unknown, factor in coefficients.items()], -value))
+            if excess < 0 or (excess and not at_least):
+                return False
+        return True

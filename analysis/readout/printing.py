@@ -83,6 +83,10 @@ class Printer:
         texts = [self._piece(piece) for piece in ordered]
         return add_up([f"- {text[1:]}" if text[0] == "-" else f"+ {text}" for text in texts])
 
+    def condition(self, context: Context) -> str:
+        (text,) = self._indicator(self._conditions(context)) or ["true"]
+        return text[1:-1] if text[0] == "(" else text
+
     def _powers(self, monomial: Monomial) -> list[str]:
         counts = {symbol: monomial.count(symbol) for symbol in monomial}
         return [self._names[s] if power == 1 else f"{self._names[s]}**{power}" for s, power in counts.items()]
@@ -90,7 +94,7 @@ class Printer:
     def _terms(self, polynomial: Mapping[Monomial, Exact]) -> list[Term]:
         return [(polynomial[m], self._powers(m)) for m in sorted(polynomial, key=lambda m: (-len(m), m))]
 
-    def _sum(self, polynomial: Polynomial) -> str:
+    def sum(self, polynomial: Polynomial) -> str:
         return join(
             self._terms({monomial: fmpq(value) for monomial, value in polynomial.items()}), decimal=False
         )
@@ -110,11 +114,11 @@ class Printer:
         left = {monomial: value for monomial, value in fact.items() if monomial and value > 0}
         right = {monomial: -value for monomial, value in fact.items() if monomial and value < 0}
         if not left:
-            return f"{self._sum(right)} {'==' if equal else '<='} {offset}"
+            return f"{self.sum(right)} {'==' if equal else '<='} {offset}"
         if right and offset == -1 and not equal:
-            return f"{self._sum(left)} > {self._sum(right)}"
+            return f"{self.sum(left)} > {self.sum(right)}"
         limit = poly.add(right, poly.constant(-offset))
-        return f"{self._sum(left)} {'==' if equal else '>='} {self._sum(limit)}"
+        return f"{self.sum(left)} {'==' if equal else '>='} {self.sum(limit)}"
 
     def _indicator(self, conditions: list[Polynomial]) -> list[str]:
         texts = []
@@ -180,9 +184,9 @@ class Printer:
                     map(symbols.is_bit, poly.symbols_of(fact))
                 ):
                     conditions.remove(fact)
-                    return f"max({self._sum(signed)}, 0)", sign < 0
+                    return f"max({self.sum(signed)}, 0)", sign < 0
         return (
-            self._sum(factor) if len(factor) == 1 and min(factor.values()) > 0 else f"({self._sum(factor)})"
+            self.sum(factor) if len(factor) == 1 and min(factor.values()) > 0 else f"({self.sum(factor)})"
         ), False
 
 

@@ -1,18 +1,17 @@
 """Finds a witness for the residual rule, by an iterative solver on long floating-point numbers."""
 
-from collections.abc import Callable
-
 from flint import arb, ctx, fmpq
 
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, leaves, map_terms
+from qasm_cost.analysis.readout.constraints import Posed, times_unknown
 from qasm_cost.analysis.rules import residual
 from qasm_cost.analysis.rules.residual import ResidualWitness, largest_norm
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
 from qasm_cost.analysis.transformer.equation import Equation, RefusedError
 from qasm_cost.ir import numbers
-from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.system import System
 
 _MAX_DIRECTIONS = 400
@@ -121,7 +120,7 @@ def _recognised(equation: Equation, approximation: Diagram, missing: Diagram) ->
 
 
 def find_residual(
-    equation: Equation, solver: Approximator, allowed: int, decide: Callable[[System], list[Exact]]
+    equation: Equation, solver: Approximator, allowed: int, consultant: Consultant
 ) -> ResidualWitness | None:
     """None if the loop does not end from every state in bounded time. Raises RefusedError."""
     if algebra.polynomial_reads(equation.canonical(equation.constant.value)) & equation.writes:
@@ -142,8 +141,19 @@ def find_residual(
         return None
     approximation = algebra.add(guess, correction)
     approximation = _recognised(equation, approximation, missing) or approximation
-    # B (1 - e) >= 2 |N|, with e and |N| rounded up.
-    system = System()
-    margin = 1 - fmpq((error * 16).ceil() + 1, 16)
-    system.require({system.unknown("rounds"): margin}, 2 * fmpq(largest_norm(rounds).ceil() + 1))
-    return ResidualWitness(approximation, rounds, numbers.ceiling(decide(system)[0]))
+    # u N is an upper invariant for the rounds if u (1 - e) >= 1, and B >= 2 u |N|. Both are rounded up.
+    system = System(tight=True)
+    u, most = system.unknown("u"), system.unknown("rounds")
+    system.require({u: 1 - fmpq((error * 16).ceil() + 1, 16)}, numbers.ONE, at_least=True)
+    system.require({most: numbers.ONE, u: -2 * fmpq(largest_norm(rounds).ceil() + 1)}, at_least=True)
+    system.goals = [{most: numbers.ONE}]
+    model = consultant.solve(equation.place, system)
+    if consultant.keeps:
+        image = algebra.add(equation.returning, times_unknown(equation.linear(rounds).value, u))
+        consultant.keep(
+            "residual; G bounds the rounds, and with them the error of an approximate cost",
+            system,
+            [Posed(equation, times_unknown(rounds, u), image)],
+            scaled=False,
+        )
+    return None if model is None else ResidualWitness(approximation, rounds, numbers.ceiling(model[most]))

@@ -1,15 +1,16 @@
 """Computes a template for the series rule: the span of c, L c, L L c, ..., which is small for real loops."""
 
-from collections.abc import Callable
-
+from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, leaves
+from qasm_cost.analysis.readout.constraints import Posed, times_unknown
 from qasm_cost.analysis.rules.series import SeriesWitness, first_term, shifted
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon
 from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import effort, numbers
 from qasm_cost.ir.numbers import Exact
-from qasm_cost.solver.system import System
+from qasm_cost.solver.system import Linear, System
 
 MAX_DIMENSION = 160
 _DENSE = 300
@@ -66,7 +67,7 @@ def _minimal_polynomial(
 def find_series(
     equation: Equation,
     watch: CounterWatch,
-    decide: Callable[[System], list[Exact]],
+    consultant: Consultant,
     *,
     rounded: bool = False,
     most_work: int = _MAX_ELIMINATION,
@@ -81,10 +82,35 @@ def find_series(
     if any(numbers.sign(value) < 0 for value in relation):
         return None
     order = next(power for power, value in enumerate(relation) if value)
-    # Row j: M^order (c + M G) has no component along M^(order + j) c. The weights' signs give G >= 0.
-    system = System()
-    weights = [system.unknown("u") for _ in relation[order:-1]]
-    for j, value in enumerate(relation[order:-1]):
-        row: dict[int, Exact] = {weights[j - 1]: numbers.ONE} if j else {}
-        system.require(row | {weights[-1]: -value}, numbers.ZERO if j else -numbers.ONE)
-    return SeriesWitness(tuple(decide(system)) if weights else (), order, rounded)
+    if order == len(relation) - 1:
+        return SeriesWitness((), order, rounded)
+    system = _system(shifted(relation[order:], -1))
+    model = consultant.solve(equation.place, system)
+    if consultant.keeps:
+        consultant.keep("series", system, [_posed(equation, len(system.names), rounded)])
+    return None if model is None else SeriesWitness(tuple(shifted(model, 1)), order, rounded)
+
+
+def _system(annihilator: list[Exact]) -> System:
+    """G >= c + L G for G = sum(u_k L^k c), with one row for each L^k c, as none of these is negative.
+
+    The rows add up to m(1) u_last >= 1. So the least u_last meets each of them with equality.
+    """
+    system, last = System(tight=True), len(annihilator) - 2
+    for k, factor in enumerate(annihilator[:-1]):
+        row: Linear = {
+            system.unknown("u", free=k < last): numbers.ONE,
+            **({k - 1: -numbers.ONE} if k else {}),
+        }
+        row[last] = row.get(last, numbers.ZERO) + factor
+        system.require(row, numbers.ZERO if k else numbers.ONE, at_least=True)
+    system.goals = [{last: numbers.ONE}]
+    return system
+
+
+def _posed(equation: Equation, dimension: int, rounded: bool) -> Posed:
+    powers = [first_term(equation, rounded)]
+    for _ in range(dimension):
+        powers.append(equation.next_power(powers[-1]))
+    value, again = (algebra.add(*map(times_unknown, powers[k:], range(dimension))) for k in (0, 1))
+    return Posed(equation, value, algebra.add(powers[0], again))

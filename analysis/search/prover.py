@@ -1,8 +1,6 @@
 """The transformer that searches: picks a rule for each equation, finds its witness, and has it checked."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 from qasm_cost.analysis.domains.base import Domain
@@ -15,6 +13,7 @@ from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.unrolling import UnrollingWitness, counter_values
 from qasm_cost.analysis.rules.witness import Witness, check
 from qasm_cost.analysis.search.approximation import Approximator, find_residual, solves_exactly
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
 from qasm_cost.analysis.search.sharing import Sharing
@@ -31,7 +30,6 @@ from qasm_cost.analysis.transformer.equation import (
 )
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
-from qasm_cost.solver.system import System
 
 MAX_UNROLLED = 2000
 _FEW_STATES = 40
@@ -55,15 +53,14 @@ class _Proof(NamedTuple):
 
 
 class Prover(Sharing):
-    def __init__(self, plan: Plan, domain: Domain, decide: Callable[[int, System], list[Exact]]) -> None:
-        """`decide` asks the backend for a model of one place's system, and raises UnprovedError."""
+    def __init__(self, plan: Plan, domain: Domain, consultant: Consultant) -> None:
         super().__init__(plan, domain)
         self.witnesses: dict[Problem, Witness] = {}
         self.lacked_precision = False
         """Whether a loop looked endless that might only end very rarely."""
         self.working_on: int | None = None
-        self._decide = decide
-        self._templates = TemplateSearch(decide)
+        self._consultant = consultant
+        self._templates = TemplateSearch(consultant)
         self._approximators: dict[int, Approximator] = {}
         self._choices: list[Forget] = []
 
@@ -74,6 +71,7 @@ class Prover(Sharing):
 
     def settle(self, equation: Equation, scale: Exact) -> Solution:
         self.working_on = equation.place
+        self._consultant.scales[equation.place] = scale
         choices_before = len(self._choices)
         if equation.choice:
             self._choices.append(equation.choice)
@@ -123,11 +121,10 @@ class Prover(Sharing):
         if counter := counter_values(equation):
             return UnrollingWitness() if not counter[1][allowed:] else None
         allowed = min(allowed, MAX_COUNTER_STATES)
-        decide = partial(self._decide, equation.place)
         watch = CounterWatch(equation, allowed)
         guess = None
         try:
-            return find_series(equation, watch, decide, most_work=SHORT_ELIMINATION)
+            return find_series(equation, watch, self._consultant, most_work=SHORT_ELIMINATION)
         except LongSeriesError:
             # Rounding an approximation is far quicker where the value is short, as it is for a walk.
             with as_an_attempt():
@@ -136,7 +133,7 @@ class Prover(Sharing):
                     return guess
             watch = CounterWatch(equation, allowed)
             with suppress(InexactError):
-                return find_series(equation, watch, decide)
+                return find_series(equation, watch, self._consultant)
         except InexactError:
             pass
         watch.accepts(equation.returning)
@@ -146,15 +143,14 @@ class Prover(Sharing):
         if found is None and equation.constant.value.has_balls and trapped(equation) is ZERO:
             # A loop that may never end has no residual, but may be exact itself and only lead to balls.
             with suppress(InexactError):
-                return find_series(equation, CounterWatch(equation, allowed), decide, rounded=True)
+                return find_series(equation, CounterWatch(equation, allowed), self._consultant, rounded=True)
         self.lacked_precision |= found is None and watch.states == 1
         return found
 
     def _residual(self, equation: Equation, allowed: int) -> ResidualWitness | None:
         if equation.place not in self._approximators:
             self._approximators[equation.place] = Approximator(equation)
-        decide = partial(self._decide, equation.place)
-        return find_residual(equation, self._approximators[equation.place], allowed, decide)
+        return find_residual(equation, self._approximators[equation.place], allowed, self._consultant)
 
     def _reason(self, equation: Equation, choices_before: int) -> str:
         if equation.choice:

@@ -1,8 +1,8 @@
 """What all metrics and loops of one program share: the plan, the provers and the backend."""
 
 from collections.abc import Callable
-from functools import cache, cached_property, partial
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from functools import cache, partial
+from typing import NamedTuple, TypeVar
 
 from flint import ctx
 
@@ -13,15 +13,9 @@ from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
 from qasm_cost.analysis.readout.answer import names_of
 from qasm_cost.analysis.rules.segments import Totals
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.prover import Prover
-from qasm_cost.analysis.transformer.equation import UndecidedError
 from qasm_cost.ir import effort
-from qasm_cost.ir.diagnostics import Span
-from qasm_cost.ir.numbers import Exact
-from qasm_cost.solver.system import System
-
-if TYPE_CHECKING:
-    from qasm_cost.solver.smt import Backend
 
 T = TypeVar("T")
 
@@ -42,25 +36,11 @@ class Session:
         self.names = names_of(plan.program)
         self.methods = methods_for(plan, options.initial, options.domain)
         self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
-        self.systems: dict[tuple[Span, str], System] = {}
+        self.consultant = Consultant(options.solver, options.solver_command, keeps=options.keep_systems)
         self._provers: dict[Method, Prover] = {}
         self._totals: dict[Method, Totals] = {}
         self._latest: Prover | None = None
         self._exhausted: dict[Method, float] = {}
-
-    @cached_property
-    def backend(self) -> "Backend":
-        from qasm_cost.solver.smt import Backend
-
-        return Backend(self.options.solver, self.options.solver_command)
-
-    def _decide(self, plan: Plan, place: int, system: System) -> list[Exact]:
-        if self.options.keep_systems:
-            self.systems[plan.span_of(place), str(system)] = system
-        model = self.backend.solve(system)
-        if not isinstance(model, list):
-            raise UndecidedError(place, f"{model.reason}; try another backend with --solver")
-        return model
 
     def totals(self, method: Method) -> Totals:
         if method not in self._totals:
@@ -79,7 +59,7 @@ class Session:
             with ctx.workprec(method.precision), effort.limit(share):
                 if method not in self._provers:
                     plan, domain = prepare(self.plan, method)
-                    self._provers[method] = Prover(plan, domain, partial(self._decide, plan))
+                    self._provers[method] = Prover(plan, domain, self.consultant)
                 self._latest = self._provers[method]
                 if self.options.keep_systems:
                     self._latest.twins = None  # Each loop is to show a system of its own.

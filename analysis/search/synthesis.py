@@ -1,7 +1,7 @@
 """One attempt at polynomial invariants for a loop and for what lies inside it, as one linear system."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Literal, NamedTuple
 
@@ -9,8 +9,10 @@ from flint import fmpq
 
 from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import Context, about, facts
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
+from qasm_cost.analysis.readout.constraints import Posed, with_values
 from qasm_cost.analysis.rules import invariant, positivity
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.shapes import Filler, Shape
 from qasm_cost.analysis.search.witnesses import positive_observables
 from qasm_cost.analysis.transformer.equation import Equation
@@ -18,14 +20,12 @@ from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Monomial, symbols_of
 from qasm_cost.solver.equalities import best_effort
-from qasm_cost.solver.handelman import Product, Vector, require_nonnegative
+from qasm_cost.solver.handelman import Product, Vector
+from qasm_cost.solver.multipliers import require_nonnegative
 from qasm_cost.solver.polyhedra import sample
-from qasm_cost.solver.simplex import optimal_vertex
 from qasm_cost.solver.system import System
 
 _MAX_FREE_OBSERVABLES = 12
-_MAX_MODEL_BITS = 3000
-"""Past this a backend would take seconds, so it is given the multipliers and solves for the invariant."""
 _PADDING = fmpq(1, 1 << 38)
 _FAR = 10**6
 """Minimising the value this far out minimises the leading coefficients first."""
@@ -130,7 +130,7 @@ class Synthesis:
         values = best_effort(rows, approximate=padded)
         return {unknown: values.get(unknown, numbers.ZERO) for unknown in self._observable_unknowns()}
 
-    def solve(self, decide: Callable[[System], list[Exact]]) -> list[Diagram] | None:
+    def solve(self, consultant: Consultant) -> list[Diagram] | None:
         """The invariant of each entry, or None if there are none of this shape."""
         pinned = self._pinned() if self.is_pinned else {}
         multipliers: dict[int, tuple[Product, Vector]] = {}
@@ -138,27 +138,21 @@ class Synthesis:
             nonnegative, inductive = entry.claims
             if not self.settings.strict and not pinned:
                 nonnegative = algebra.keep(nonnegative, lambda key: not key[2])
-            for claim in (_with_values(nonnegative, pinned), _with_values(inductive, pinned)):
+            for claim in (with_values(nonnegative, pinned), with_values(inductive, pinned)):
                 for case in positivity.obligations(claim, entry.equation.context, self._magnitudes):
                     rays = positive_observables(case, entry.equation.domain)
                     multipliers |= require_nonnegative(self._system, case.claim, case.premises, rays)
-        objectives = self._objectives()
-        objectives.insert(2, self._steepest_slopes())
-        vertex = optimal_vertex(self._system, objectives)
-        if vertex is None:
+        self._system.goals = self._objectives()
+        self._system.goals.insert(2, self._steepest_slopes())
+        model = consultant.solve(self.entries[0].equation.place, self._system)
+        if model is None:
             return None
-        # The columns of a vertex are independent, so every backend finds the same model.
-        kept = sorted(vertex)
-        used = [multipliers[unknown][1] for unknown in kept if unknown in multipliers]
+        used = [ray for unknown, (_, ray) in multipliers.items() if model[unknown]]
         self.rays = list({id(ray): ray for ray in used if len(ray) > 2}.values())
-        if (
-            sum(part.height_bits() for value in vertex.values() for part in numbers.parts(value))
-            > _MAX_MODEL_BITS
-        ):
-            kept = [unknown for unknown in kept if unknown in self._system.free]
-        model = dict(zip(kept, decide(self._system.restricted(kept, vertex)), strict=True))
-        values = dict.fromkeys(range(len(self._system.names)), numbers.ZERO) | pinned | model
-        return [_with_values(entry.template, values) for entry in self.entries]
+        if consultant.keeps:
+            consultant.keep("upper invariant", self._system, [_posed(e, pinned) for e in self.entries])
+        values = dict(enumerate(model)) | pinned
+        return [with_values(entry.template, values) for entry in self.entries]
 
     def _steepest_slopes(self) -> dict[int, Exact]:
         """Breaks ties among linear bounds evenly: n + m, and not 2 n."""
@@ -170,8 +164,7 @@ class Synthesis:
             steepest = self._system.unknown("steepest")
             objective[steepest] = numbers.ONE
             for slope in slopes:
-                gap = self._system.unknown("gap")
-                self._system.require({slope: numbers.ONE, gap: numbers.ONE, steepest: -numbers.ONE})
+                self._system.require({steepest: numbers.ONE, slope: -numbers.ONE}, at_least=True)
         return objective
 
     def _objectives(self) -> list[dict[int, Exact]]:
@@ -191,23 +184,18 @@ class Synthesis:
         return objectives
 
 
+def _posed(entry: Entry, pinned: dict[int, Exact]) -> Posed:
+    value = entry.template if entry.equation.choice else invariant.extended(entry.equation, entry.template)
+    image = (
+        entry.equation.constant.value if entry.equation.choice else algebra.subtract(value, entry.claims[1])
+    )
+    return Posed(entry.equation, with_values(value, pinned), with_values(image, pinned))
+
+
 def _padding(equation: Equation) -> Diagram:
     """A little more cost in every round, which grows as the cost does."""
     own = algebra.keep(equation.constant.value, lambda key: not key[0] and not key[2])
     return algebra.where(equation.returning, algebra.scale(algebra.add(ONE, own), _PADDING), ZERO)
-
-
-def _with_values(expectation: Diagram, values: dict[int, Exact]) -> Diagram:
-    def instance(terms: Terms) -> Terms:
-        result: Terms = {}
-        for (channel, monomial, word), value in terms.items():
-            if channel - 1 not in values:
-                algebra.accumulate(result, (channel, monomial, word), value)
-            elif values[channel - 1]:
-                algebra.accumulate(result, (0, monomial, word), value * values[channel - 1])
-        return result
-
-    return map_terms(expectation, instance) if values else expectation
 
 
 def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[int, Exact]:

@@ -1,21 +1,22 @@
 """Finds a witness for the upper-invariant rule: tries template after template, from the simplest up."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.rules import invariant
 from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.shapes import Shape, TooWideError, choice_shape, loop_shape
 from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels
-from qasm_cost.analysis.search.witnesses import certificates
+from qasm_cost.analysis.search.witnesses import certificates_by
 from qasm_cost.analysis.transformer.equation import Equation, Solution, as_an_attempt
 from qasm_cost.ir import effort, numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.solver.handelman import Vector
-from qasm_cost.solver.system import System
 
 MAX_DEGREE = 3
 _EFFORT_FOR_A_BOUND = 20_000_000
@@ -58,8 +59,8 @@ def _without_specks(terms: Terms) -> Terms:
 
 
 class TemplateSearch:
-    def __init__(self, decide: Callable[[int, System], list[Exact]]) -> None:
-        self._decide = decide
+    def __init__(self, consultant: Consultant) -> None:
+        self._consultant = consultant
         self._scratch = scratch_channels()
         self._current: Synthesis | None = None
         self._hints: list[tuple[int, Diagram]] = []
@@ -137,7 +138,7 @@ class TemplateSearch:
         synthesis = Synthesis(settings)
         with self._within(synthesis):
             synthesis.add(equation, self._shape(equation, settings), numbers.ONE)
-        invariants = synthesis.solve(lambda system: self._decide(equation.place, system))
+        invariants = synthesis.solve(self._consultant)
         if invariants is None:
             return self._attempt(equation, settings._replace(tied=True)) if synthesis.is_worth_tying else None
         inner = list(zip(synthesis.entries, invariants, strict=True))[1:]
@@ -153,10 +154,11 @@ class TemplateSearch:
 
     def _witness(self, equation: Equation, candidate: Diagram) -> InvariantWitness | None:
         found = invariant.conditions(equation, candidate)
-        inductive = certificates(found.inductive, equation.context, equation.domain, self._rays)
-        nonnegative = certificates(found.nonnegative, equation.context, equation.domain, self._rays)
-        return (
-            None
-            if inductive is None or nonnegative is None
-            else InvariantWitness(candidate, nonnegative, inductive)
+        solve = partial(self._consultant.solve, equation.place)
+        prove = partial(
+            certificates_by, solve, context=equation.context, domain=equation.domain, rays=self._rays
         )
+        if (inductive := prove(found.inductive)) is None:
+            return None
+        nonnegative = prove(found.nonnegative)
+        return None if nonnegative is None else InvariantWitness(candidate, nonnegative, inductive)

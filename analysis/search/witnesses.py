@@ -1,19 +1,24 @@
 """Finds the Handelman certificates for an expectation that has no unknowns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.analysis.rules import positivity
 from qasm_cost.analysis.rules.positivity import Obligation
+from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.ir import numbers
+from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Monomial
-from qasm_cost.solver.handelman import Certificate, Vector, require_nonnegative
-from qasm_cost.solver.simplex import optimal_vertex
+from qasm_cost.solver.handelman import Certificate, Vector
+from qasm_cost.solver.multipliers import require_nonnegative
 from qasm_cost.solver.system import System
 
 _MAX_DIRECTIONS = 8
+
+Solve = Callable[[System], list[Exact] | None]
 
 
 def positive_observables(obligation: Obligation, domain: Domain) -> list[Vector]:
@@ -70,18 +75,18 @@ def _blends(fixed: Vector, varying: list[Vector]) -> list[Vector]:
     return blends
 
 
-def _certificate(obligation: Obligation, domain: Domain, known: Sequence[Vector]) -> Certificate | None:
+def _certificate(
+    obligation: Obligation, domain: Domain, known: Sequence[Vector], solve: Solve
+) -> Certificate | None:
     if positivity.holds(obligation, {}, domain):
         return {}
     system = System()
     rays = [*positive_observables(obligation, domain), *known]
     multipliers = require_nonnegative(system, obligation.claim, obligation.premises, rays)
-    vertex = optimal_vertex(system)
-    if vertex is None:
+    if (model := solve(system)) is None:
         return None
     certificate: Certificate = {}
-    for unknown, factor in sorted(vertex.items()):
-        product, ray = multipliers[unknown]
+    for (product, ray), factor in [pair for pair in zip(multipliers.values(), model, strict=True) if pair[1]]:
         weight = certificate.setdefault(product, {})
         for observable, value in ray.items():
             weight[observable] = weight.get(observable, numbers.ZERO) + factor * value
@@ -94,9 +99,15 @@ def certificates(
     expectation: Diagram, context: Context, domain: Domain, rays: Sequence[Vector] = ()
 ) -> tuple[Certificate, ...] | None:
     """One for each case of `positivity.obligations`, or None. `rays` are further positive observables."""
+    return certificates_by(partial(Consultant().solve, 0), expectation, context, domain, rays)
+
+
+def certificates_by(
+    solve: Solve, expectation: Diagram, context: Context, domain: Domain, rays: Sequence[Vector]
+) -> tuple[Certificate, ...] | None:
     found = []
     for obligation in positivity.obligations(expectation, context):
-        if (certificate := _certificate(obligation, domain, rays)) is None:
+        if (certificate := _certificate(obligation, domain, rays, solve)) is None:
             return None
         found.append(certificate)
     return tuple(found)

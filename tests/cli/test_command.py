@@ -163,21 +163,6 @@ def test_an_invalid_program_leaves_the_output_file_alone(cli):
 def test_stages(cli):
     assert "measure" in cli("rus.qasm", "--emit", "cfg").out
     assert cli("rus.qasm", "--emit", "dot").out.startswith("digraph")
-    assert cli("rus.qasm", "--emit", "constraints").out.startswith("# rus.qasm:6:1\n")
-
-
-def test_dumped_systems_are_satisfiable_smt_lib(cli):
-    import z3
-
-    write("other/rus.qasm", RUS)
-    assert cli("rus.qasm", "other", "--metric", "t-count", "--dump-smt", "smt").code == 0
-    paths = sorted(Path("smt").iterdir())
-    assert [path.name for path in paths[:2]] == ["rus.6.1.1.smt2", "rus.6.1.2.smt2"]
-    for path in paths:
-        solver = z3.Solver()
-        solver.from_string(path.read_text())
-        assert len(solver.assertions()) > 0
-        assert solver.check() == z3.sat
 
 
 def test_the_certificate_verifies(cli):

@@ -179,7 +179,7 @@ def test_the_commands(tmp_path):
         0,
         "proved ticks <= 2*(n + 1)*(n >= 1) from every start state",
     )
-    assert not [name for name in ("pysmt", "z3", "analysis.search", "solver.simplex") if name in done.stderr]
+    assert not [name for name in ("pysmt", "z3", "analysis.search", "solver.system") if name in done.stderr]
     proof.write_text(proof.read_text().replace("2*(n + 1)", "2*n"))
     assert subprocess.run([VERIFY, program, proof], capture_output=True).returncode == 1
     assert subprocess.run([VERIFY, program, tmp_path / "absent"], capture_output=True).returncode == 2

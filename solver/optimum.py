@@ -1,0 +1,99 @@
+"""Minimises with a backend that can only decide: a point is optimal if the dual has one of the same value."""
+
+import random
+from collections.abc import Callable
+from typing import NamedTuple
+
+from qasm_cost.ir.numbers import ONE, ZERO, Exact, absolute, ceiling
+from qasm_cost.solver.system import Linear, System
+
+MAX_LOAD = 150
+"""Up to here a backend minimises on its own. docs/method.md has the measurements."""
+_MAX_LOAD_TO_DECIDE = 30_000
+_PRIORITY = 1 << 48
+
+Ask = Callable[[System], list[Exact] | None]
+"""Any model, or None if there is none."""
+
+
+class Optimum(NamedTuple):
+    values: list[Exact]
+    query: System
+    """What the backend answered."""
+
+
+def load(system: System) -> int:
+    """About the work that it gives a backend."""
+    count, bits, irrational = system.extent()
+    return count * (1 + bits // 8) * (24 if irrational else 1)
+
+
+def _one_goal(goals: list[Linear]) -> Linear:
+    total: Linear = {}
+    for goal in reversed([goal for position, goal in enumerate(goals) if goal not in goals[:position]]):
+        weight = _PRIORITY * max([int(ceiling(absolute(v)).ceil()) for v in total.values()]) if total else 1
+        total |= {unknown: total.get(unknown, ZERO) + value * weight for unknown, value in goal.items()}
+    return total
+
+
+def with_dual(system: System) -> System:
+    """The query whose models start with the system's optimum, and go on with its dual's.
+
+    The last goal is the size of every unknown. Its weights are scattered, so that no two vertices tie.
+    """
+    query, goals = System(list(system.names), set(system.free), list(system.rows)), system.goals
+    if not system.tight:
+        sizes = [j for j in range(len(system.names)) if j not in system.free]
+        for unknown in sorted(system.free):
+            sizes.append(query.unknown("size"))
+            for sign in (ONE, -ONE):
+                query.require({sizes[-1]: ONE, unknown: sign}, at_least=True)
+        scatter = random.Random(0)
+        goals = [*goals, {j: ONE * (scatter.getrandbits(30) | 1 << 30) for j in sizes}]
+    goal, columns, rows = _one_goal(goals), query.columns(), list(query.rows)
+    duals = [query.unknown("dual", free=not row.at_least) for row in rows]
+    for j, column in enumerate(columns):
+        prices = {duals[i]: -value for i, value in column.items()}
+        query.require(prices, -goal.get(j, ZERO), at_least=j not in query.free)
+    query.require(goal | {dual: -row.value for dual, row in zip(duals, rows, strict=True)})
+    return query
+
+
+def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
+    """The columns of a vertex are independent, so the equations over them have one solution."""
+    equations = System(list(system.names), set(system.free))
+    for coefficients, value, at_least in system.rows:
+        slack = {equations.unknown("slack"): -ONE} if at_least and not system.tight else {}
+        equations.require({**coefficients, **slack}, value)
+    every = range(len(equations.names))
+    kept: list[int] | None = list(every)
+    if not system.tight:
+        from qasm_cost.solver.columns import worth_keeping
+
+        kept = worth_keeping(equations, _one_goal(system.goals))
+    if kept is None:
+        return None
+    query, chosen = System(equations.names, set(every)), set(kept)
+    for row in equations.rows:
+        query.require({j: value for j, value in row.coefficients.items() if j in chosen}, row.value)
+    model = ask(query)
+    return (
+        Optimum(model[: len(system.names)], query) if model is not None and equations.holds(model) else None
+    )
+
+
+def minimise(system: System, ask: Ask) -> Optimum | None:
+    """The values satisfy the system exactly. None if none were found."""
+    small = load(system) <= MAX_LOAD
+    if not system.goals:
+        found = None if small else _on_chosen_columns(system, ask)
+        # Columns that differ only in their last bits look alike to HiGHS, so its refusal is not final.
+        if found is None and load(system) <= _MAX_LOAD_TO_DECIDE and (model := ask(system)) is not None:
+            return Optimum(model, system)
+        return found
+    if small and not system.tight and ask(system) is None:
+        return None
+    if small and (model := ask(query := with_dual(system))) is not None:
+        return Optimum(model[: len(system.names)], query)
+    # This also settles for a vertex where the goal has no least value.
+    return _on_chosen_columns(system, ask)
