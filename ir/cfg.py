@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from qasm_cost.ir.channel import Channel, Misread
 from qasm_cost.ir.diagnostics import Diagnostic, Span
 from qasm_cost.ir.expr import Expr, Var
+from qasm_cost.ir.recipe import Recipe, Stored
 from qasm_cost.ir.timing import Mark
 from qasm_cost.ir.unitary import Step, Unmodelled
 
@@ -27,6 +28,8 @@ class Gate(NamedTuple):
     within: tuple[str, ...]
     """The file's own gates whose bodies it comes from, outermost first."""
     span: Span
+    recipe: Recipe | None = None
+    """Where an angle is not known: gives the steps, on the qubits' positions, and the kinds in one run."""
 
 
 class GateCall(NamedTuple):
@@ -92,6 +95,17 @@ class Havoc(NamedTuple):
     cause: Unmodelled
     span: Span
     fact: Expr = 1
+    recipe: Recipe | None = None
+    """Gives the value that it has in one run, where that follows from floats."""
+
+
+class Compute(NamedTuple):
+    """Writes a float that only recipes read."""
+
+    target: Stored
+    recipe: Recipe | None
+    """None if not even a run can tell the value."""
+    span: Span
 
 
 class Tick(NamedTuple):
@@ -137,8 +151,8 @@ class Unsupported(NamedTuple):
 
 
 Operation: TypeAlias = (
-    Gate | GateCall | GateEnd | Noise | Measure | Reset | Assign | Havoc | Tick | Delay | Event | Unsupported
-    | Mark
+    Gate | GateCall | GateEnd | Noise | Measure | Reset | Assign | Havoc | Compute | Tick | Delay
+    | Event | Unsupported | Mark
 )  # fmt: skip
 
 

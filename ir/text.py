@@ -79,6 +79,8 @@ class Printer:
                 return f"{self.expression(target)} = any" + (
                     "" if fact == 1 else f" with {self.expression(fact)}"
                 )
+            case cfg.Compute(target):
+                return f"float {-target.number} = ..."
             case cfg.Tick(amount, scale, metric):
                 return f"tick {self._scaled(amount, scale)}" + (
                     "" if metric == "ticks" else f" to {metric!r}"

@@ -24,6 +24,8 @@ class Plan:
     """Everything about a program that does not depend on the metric or the domain."""
 
     def __init__(self, program: cfg.Program) -> None:
+        self.unscaled = program
+        """Recipes read its variables, which rescaling changes."""
         self.program = program = with_unit_strides(program)
         self.fused = fuse(program)
         self.nest = Nest(self.fused.successors)

@@ -4,6 +4,8 @@ Walking backwards, an independent qubit is then measured, rotated and reset befo
 looked at, so n coins cost n terms and not 2**n.
 """
 
+from collections.abc import Sequence
+
 from qasm_cost.analysis.plan.steps import Circuit, Forget, Observe, Quantum, Step, qubits_under
 from qasm_cost.ir.unitary import Angle, Phase
 
@@ -31,21 +33,26 @@ class Scheduler:
     def other(self, step: Step) -> None:
         if isinstance(step, Observe | Forget):
             qubits = [step.qubit] if isinstance(step, Observe) else step.qubits
-            self._place([self._latest.get(qubit, -1) for qubit in qubits])
+            self._place(qubits)
         self._steps.append(step)
 
     def finish(self) -> tuple[Step, ...]:
-        self._place(list(self._waiting))
+        self._place(None)
         return tuple(self._steps)
 
-    def _place(self, pending: list[int]) -> None:
+    def _place(self, qubits: Sequence[int] | None) -> None:
+        if steps := self.take(qubits):
+            self._steps.append(Circuit(steps))
+
+    def take(self, qubits: Sequence[int] | None) -> tuple[Quantum, ...]:
+        """Removes the waiting steps that can reach these qubits, or all of them."""
+        pending = list(self._waiting) if qubits is None else [self._latest.get(qubit, -1) for qubit in qubits]
         cone = {}
         while pending:
             if (number := pending.pop()) in self._waiting:
                 cone[number], earlier = self._waiting.pop(number)
                 pending += earlier
-        if steps := tuple([cone[number] for number in sorted(cone) if not _is_identity(cone[number])]):
-            self._steps.append(Circuit(steps))
+        return tuple([cone[number] for number in sorted(cone) if not _is_identity(cone[number])])
 
 
 def _merged(first: Quantum, second: Quantum) -> Phase | None:

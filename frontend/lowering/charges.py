@@ -95,7 +95,8 @@ def _to_ratio(cx: Context, value: _Ratio | Value, node: Any) -> _Ratio:
         return _Ratio(to_integer(cx, value, node).expr, 1)
     real = to_real(cx, value, node)
     if isinstance(real, Unknown):
-        return _Ratio(cx.any_value((None, None), real.cause), 1)
+        amount = reals.call_of(lambda number: reals.decimal(number.value), [real])
+        return _Ratio(cx.any_value((None, None), real.cause, amount), 1)
     table = Table(0, (real,)) if isinstance(real, Number) else real
     rows = [reals.decimal(row.value) for row in table.rows]
     common, selector = math.lcm(*(row.denominator for row in rows)), cx.atom(table.selector)

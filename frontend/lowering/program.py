@@ -10,6 +10,7 @@ from qasm_cost.frontend.lowering.classical.inputs import BadOptionError, option_
 from qasm_cost.frontend.lowering.control import regions, subroutines
 from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context
+from qasm_cost.frontend.lowering.state.recipes import without_unread_stores
 from qasm_cost.frontend.lowering.state.values import Subroutine, cells_of
 from qasm_cost.frontend.lowering.statements import STEPS
 from qasm_cost.frontend.problems import Problems, did_you_mean
@@ -46,7 +47,7 @@ def lower(
         cx.assumptions.add(Assumption.ZERO)
     if problems.errors:
         raise problems.refusal()
-    return Program(
+    program = Program(
         blocks=cx.graph.blocks(),
         exit=exit,
         loops=tuple(sorted(cx.graph.loops, key=lambda loop: loop.entry)),
@@ -61,6 +62,7 @@ def lower(
         warnings=problems.in_source_order(),
         noise_lines=module.noise_lines,
     )
+    return without_unread_stores(cx, program)
 
 
 def _count_declared_qubits(module: Module, problems: Problems, deadline: Deadline) -> int:

@@ -83,9 +83,16 @@ def random_line(chance):
 
 def outcome(text, header):
     try:
-        return lower(text, header)
+        program = lower(text, header)
     except ProgramError as error:
         return error.diagnostics
+    blocks = [block._replace(operations=list(map(comparable, block.operations))) for block in program.blocks]
+    return dataclasses.replace(program, blocks=blocks)
+
+
+def comparable(operation):
+    """A recipe holds functions, which are equal only to themselves."""
+    return operation._replace(recipe=True) if getattr(operation, "recipe", None) else operation
 
 
 @pytest.mark.parametrize("header", ["OPENQASM 3;", "OPENQASM 2.0;"])

@@ -34,6 +34,7 @@ from qasm_cost.frontend.lowering.state.values import (
     type_of,
 )
 from qasm_cost.ir.expr import Expr, apply, substitute, variables
+from qasm_cost.ir.recipe import Call
 from qasm_cost.ir.unitary import Unmodelled
 
 Node = ast.QASMNode | None
@@ -116,7 +117,7 @@ def discretise(cx: Context, function: Callable[..., int], args: Sequence[Real], 
     """An integer function of floats. It may be any value within the limits if they are not modelled."""
     joined = reals.join(*args)
     if isinstance(joined, Unknown):
-        return cx.any_value(limits, joined.cause)
+        return cx.any_value(limits, joined.cause, reals.call_of(function, args))
     results = list(map(function, *(table.rows for table in joined)))
     if len(set(results)) == 1:
         return results[0]
@@ -148,7 +149,9 @@ def _tabulate(cx: Context, expr: Expr, number: Callable[[int], Number]) -> Real:
         return Table(selector, tuple(number(result) for result in results if isinstance(result, int)))
     if values:
         return Table(total(expr, -values.start), tuple(map(number, values)))
-    return Unknown(FLOAT, cx.cause_behind(expr) or reals.TOO_MANY)
+    cause = cx.cause_behind(expr)
+    is_input = not set(reads).isdisjoint(cx.inputs)
+    return Unknown(FLOAT, cause or reals.TOO_MANY, recipe=None if is_input else Call(number, (expr,)))
 
 
 def _few_values(limits: Bounds) -> range:
@@ -215,7 +218,7 @@ def _to_float(cx: Context, value: Value, target: Type, node: Node, _: bool) -> V
     if type_of(value) in (DURATION, COMPLEX):
         return None
     real = to_real(cx, value, node)
-    if isinstance(real, Unknown) and target.width >= FLOAT.width:
+    if isinstance(real, Unknown) and real.recipe is None and target.width >= FLOAT.width:
         return real
     try:
         return reals.lift(lambda number: reals.rounded(number, target.size), real)

@@ -88,9 +88,10 @@ def _on_floats(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode)
         return _compare_floats(cx, symbol, a, b, node)
     if symbol not in _PYTHON and symbol != "%":
         return None
-    sides, size = (to_real(cx, a, node), to_real(cx, b, node)), _common_size(a, b)
+    sides, size_of = (to_real(cx, a, node), to_real(cx, b, node)), _sizing(a, b)
 
     def result(x: Number, y: Number) -> Number:
+        size = size_of(x, y)
         return reals.rounded(reals.arithmetic(symbol, reals.rounded(x, size), reals.rounded(y, size)), size)
 
     return formulas.arithmetic(symbol, *sides) or reals.lift(result, *sides)
@@ -103,14 +104,22 @@ def _common_size(a: Value, b: Value) -> int | None:
     return max(sizes, default=None)
 
 
+def _sizing(a: Value, b: Value) -> Callable[[Number, Number], int | None]:
+    """The precision of an operation. That of a float which is not known shows only in its number."""
+    known = _common_size(*[None if isinstance(side, Unknown) else side for side in (a, b)])
+    first, second = isinstance(a, Unknown), isinstance(b, Unknown)
+    return lambda x, y: max(known or 0, first * (x.size or 64), second * (y.size or 64)) or None
+
+
 def _compare_floats(cx: Context, symbol: str, a: Value, b: Value, node: ast.QASMNode) -> Value:
     if isinstance(a, Number) and isinstance(b, Integer):
         symbol, a, b = _MIRRORED[symbol], b, a
     if isinstance(a, Integer) and isinstance(b, Number):
         return _compare_whole(symbol, a.expr, b)
-    size = _common_size(a, b)
+    size_of = _sizing(a, b)
 
     def holds(x: Number, y: Number) -> int:
+        size = size_of(x, y)
         return int(_PYTHON[symbol](reals.rounded(x, size).value, reals.rounded(y, size).value))
 
     return Integer(discretise(cx, holds, [to_real(cx, a, node), to_real(cx, b, node)], (0, 1)), BOOL)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from qasm_cost.frontend.lowering.classical.casts import Node, convert
-from qasm_cost.frontend.lowering.state import durations, integers
+from qasm_cost.frontend.lowering.state import durations, integers, recipes
 from qasm_cost.frontend.lowering.state.context import NOWHERE, Context
 from qasm_cost.frontend.lowering.state.graph import Unwritten
 from qasm_cost.frontend.lowering.state.values import (
@@ -21,6 +21,7 @@ from qasm_cost.frontend.lowering.state.values import (
     Duration,
     Entity,
     Integer,
+    Number,
     Qubits,
     ReadOnly,
     Slot,
@@ -34,6 +35,7 @@ from qasm_cost.frontend.lowering.state.values import (
 )
 from qasm_cost.ir.cfg import Assign, Assumption
 from qasm_cost.ir.expr import Expr, Var, variables
+from qasm_cost.ir.recipe import Stored
 from qasm_cost.ir.unitary import Unmodelled
 
 OUT_OF_RANGE = Unmodelled("an index that is computed at run time may be out of range; test it first")
@@ -71,6 +73,8 @@ def clear(cx: Context, place: Variable | Array) -> None:
                 cx.assign(cell, 0, implicit=True)
             elif cx.is_live:
                 zero = convert(cx, Integer(0, INT), variable.type, None)
+                if isinstance(zero, Number):
+                    recipes.store(cx, cell.number, zero)
                 cx.graph.facts.set(cell.number, Unwritten(zero))
 
 
@@ -114,10 +118,13 @@ def _known(cx: Context, cell: Cell, type: Type) -> Any:
     if isinstance(fact, Unwritten):
         cx.assumptions.add(Assumption.ZERO)
         return fact.value
+    if isinstance(fact, Unknown):
+        return recipes.load(cx, fact)
     if fact is not None or isinstance(cell, Var):
         return cell if fact is None else fact
     reason = f"the {type.kind} `{cell.name}` changes at run time in too many ways; compute it from constants"
-    return Unknown(Type(type.kind), Unmodelled(reason))
+    recipe = Stored(cell.number) if type.kind == "float" else None
+    return recipes.load(cx, Unknown(Type(type.kind), Unmodelled(reason), recipe=recipe))
 
 
 def _read_chosen(cx: Context, chosen: Chosen) -> Value:
@@ -164,7 +171,10 @@ def _write_variable(cx: Context, variable: Variable, value: Value) -> None:
         cx.assign(holder, _held_count(cx, value, fact))
         return
     if not isinstance(value, Integer | Bits):
-        cx.graph.facts.set(variable.cells[0].number, saved(cx, value))
+        number = variable.cells[0].number
+        if isinstance(value, Number | Table | Unknown) and variable.type.kind == "float":
+            value = recipes.store(cx, number, value)
+        cx.graph.facts.set(number, value if isinstance(value, Unknown) else saved(cx, value))
         return
     cells = [cell for cell in variable.cells if isinstance(cell, Var)]
     if isinstance(value, Integer):
@@ -232,6 +242,10 @@ def saved(cx: Context, value: Value) -> Value:
         return Bits(tuple(map(cx.save, value.bits)))
     if isinstance(value, Table):
         return value._replace(selector=cx.save(value.selector))
+    if isinstance(value, Unknown) and value.recipe is not None:
+        cx.slots += 1
+        cx.loaded_floats.add(-cx.slots)
+        return recipes.store(cx, -cx.slots, value)
     if isinstance(value, Duration):
         return value._replace(times=cx.save(value.times))
     if isinstance(value, Array):

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.control import writes
+from qasm_cost.frontend.lowering.state import recipes
 from qasm_cost.frontend.lowering.state.context import NOWHERE, Context
 from qasm_cost.frontend.lowering.state.graph import Edge
-from qasm_cost.frontend.lowering.state.values import Cell, cells_of, qubits_of
+from qasm_cost.frontend.lowering.state.values import FLOAT, Cell, Unknown, cells_of, qubits_of
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.frontend.syntax.words import IDENTIFIER
 from qasm_cost.ir.cfg import Havoc
@@ -42,6 +43,7 @@ def give_up(cx: Context, cause: Unmodelled, results: Iterable[Cell] = ()) -> Non
 
 def _havoc(cx: Context, cell: Cell, cause: Unmodelled) -> None:
     if not isinstance(cell, Var):
+        recipes.store(cx, cell.number, Unknown(FLOAT, cause))
         cx.graph.facts.set(cell.number, None)
     elif cell.number != NOWHERE:
         cx.emit(Havoc(cell, cause, cx.statement.span))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 from openqasm3 import ast
@@ -28,6 +29,7 @@ from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement, TickNode, UnitaryNode
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall, GateEnd
+from qasm_cost.ir.recipe import Recipe
 from qasm_cost.ir.unitary import Unmodelled
 
 _INVERSE = Number(-1.0)
@@ -118,7 +120,9 @@ def _parameter(cx: Context, gate: LibraryGate | Statement, node: ast.Expression)
         evaluate(cx, node)
         return _INVERSE
     real = to_real(cx, real_valued(cx, node), node)
-    return real if isinstance(real, Unknown) else reals.lift(lambda number: reals.rounded(number, None), real)
+    if isinstance(real, Unknown) and real.recipe is None:
+        return real
+    return reals.lift(lambda number: reals.rounded(number, None), real)
 
 
 def _check_counts(
@@ -171,14 +175,29 @@ def _apply(cx: Context, call: _Call, qubits: tuple[int, ...]) -> None:
     if isinstance(call.gate, Statement) and call.gate.bodies:
         _expand(cx, call, call.gate, qubits)
         return
+    recipe = None
     if outer.is_under_root:
         instance = Instance((), ANY_KIND)
     elif isinstance(call.gate, LibraryGate):
         instance = _instance(cx, call, call.gate)
+        recipe = _recipe(cx, call, call.gate) if Unknown in map(type, call.parameters) else None
     else:
         reason = f"the gate `{call.name}` has no definition; give it one with `gate`"
         instance = instances.unknown(len(qubits), Unmodelled(reason))
-    cx.emit(Gate(call.name, qubits, instance.on(qubits), instance.kinds, outer.within, cx.statement.span))
+    steps, span = instance.on(qubits), cx.statement.span
+    cx.emit(Gate(call.name, qubits, steps, instance.kinds, outer.within, span, recipe))
+
+
+def _recipe(cx: Context, call: _Call, gate: LibraryGate) -> Recipe | None:
+    @cache
+    def in_one_run(*parameters: Number) -> tuple[object, ...]:
+        instance = instances.instantiate(gate, [*map(to_turn, parameters)], call.exponents, call.control_bits)
+        return instance.steps, instance.kinds
+
+    recipe = reals.call_of(in_one_run, call.parameters)
+    if recipe is not None:
+        cx.assumptions.add(Assumption.SNAPPED)
+    return recipe
 
 
 def plain_instance(cx: Context, gate: LibraryGate, parameters: Sequence[Number]) -> Instance:

@@ -30,6 +30,7 @@ from qasm_cost.ir.cfg import Assign, Assumption, Gate, Havoc, Operation, Unsuppo
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, Var, apply, variables
+from qasm_cost.ir.recipe import Recipe
 from qasm_cost.ir.timing import Flow
 from qasm_cost.ir.unitary import Scramble, Unmodelled
 
@@ -143,6 +144,9 @@ class Context:
         self.assumptions: set[Assumption] = set()
         self.overflows: set[Span] = set()
         self.loop_depth = self.expression_depth = self.slots = 0
+        self.stores_floats = False
+        self.loaded_floats: set[int] = set()
+        """The slots that some recipe reads."""
         self.work = 0
         self.most_work = MAX_EXPANSION + 4 * module.size
         self.context_reads = 0
@@ -373,9 +377,9 @@ class Context:
         """The value in a form that is cheap to repeat."""
         return self.save(value) if isinstance(value, Op) else value
 
-    def any_value(self, limits: Bounds, cause: Unmodelled) -> Var:
+    def any_value(self, limits: Bounds, cause: Unmodelled, recipe: Recipe | None = None) -> Var:
         temporary = self.variable("%any", limits)
-        self.emit(Havoc(temporary, cause, self.statement.span))
+        self.emit(Havoc(temporary, cause, self.statement.span, recipe=recipe))
         self.causes[temporary] = cause
         return temporary
 

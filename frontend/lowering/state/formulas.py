@@ -34,7 +34,9 @@ def arithmetic(symbol: str, a: Real, b: Real) -> Unknown | None:
     if any((abs(slope.numerator) + slope.denominator).bit_length() > _MAX_SLOPE_BITS for _, slope in slopes):
         return None
     try:
-        return unknown._replace(formula=Formula(slopes, reals.arithmetic(symbol, left.offset, right.offset)))
+        return Unknown(
+            FLOAT, unknown.cause, Formula(slopes, reals.arithmetic(symbol, left.offset, right.offset))
+        )
     except OverflowError:
         return None
 

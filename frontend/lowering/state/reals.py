@@ -3,13 +3,14 @@
 import math
 import operator
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from qasm_cost.frontend.gates.angles import NOUGHT
 from qasm_cost.frontend.limits import MAX_CASES
 from qasm_cost.frontend.lowering.state.integers import product, total
 from qasm_cost.frontend.lowering.state.values import FLOAT, Number, Real, Table, Unknown
+from qasm_cost.ir.recipe import Call, Constant, Recipe
 from qasm_cost.ir.unitary import Angle, Unmodelled
 
 PI, TAU, EULER = Number(math.pi, Fraction(1)), Number(math.tau, Fraction(2)), Number(math.e)
@@ -104,17 +105,29 @@ def decimal(value: float) -> Fraction:
     return Fraction(repr(value))
 
 
+def recipe_of(value: Real) -> Recipe | None:
+    if isinstance(value, Table):
+        return Call(value.rows.__getitem__, (value.selector,))
+    return Constant(value) if isinstance(value, Number) else value.recipe
+
+
+def call_of(function: Callable[..., object], args: Sequence[Real]) -> Recipe | None:
+    """The function of their numbers in one run, if a run can tell them all."""
+    recipes = [recipe for arg in args if (recipe := recipe_of(arg)) is not None]
+    return Call(function, tuple(recipes)) if len(recipes) == len(args) else None
+
+
 def lift(function: Callable[..., Number], *args: Real) -> Real:
     """Applies a function of one or two numbers in every case. Only constants raise its errors."""
     if all(isinstance(arg, Number) for arg in args):
         return function(*args)
     joined = join(*args)
     if isinstance(joined, Unknown):
-        return joined
+        return joined._replace(recipe=call_of(function, args))
     try:
         return Table(joined[0].selector, tuple(map(function, *(table.rows for table in joined))))
     except (ArithmeticError, ValueError):
-        return Unknown(FLOAT, _UNDEFINED)
+        return Unknown(FLOAT, _UNDEFINED, recipe=call_of(function, args))
 
 
 def join(*args: Real) -> list[Table] | Unknown:
@@ -122,7 +135,7 @@ def join(*args: Real) -> list[Table] | Unknown:
     joined: list[Table] = []
     for arg in args:
         if isinstance(arg, Unknown):
-            return arg.blurred
+            return Unknown(arg.type, arg.cause)
         table = Table(0, (arg,)) if isinstance(arg, Number) else arg
         if not joined or (table.selector == joined[0].selector and len(table.rows) == len(joined[0].rows)):
             joined.append(table)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.ir.expr import Expr, Var
+from qasm_cost.ir.recipe import Recipe
 from qasm_cost.ir.unitary import Slopes, Unmodelled
 
 
@@ -100,6 +101,8 @@ class Unknown(NamedTuple):
     type: Type
     cause: Unmodelled
     formula: Formula | None = None
+    recipe: Recipe | None = None
+    """For a float, gives its `Number` in one run."""
 
     @property
     def blurred(self) -> "Unknown":
