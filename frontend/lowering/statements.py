@@ -22,8 +22,7 @@ from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, E
 from qasm_cost.frontend.lowering.state.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, NoiseNode, Statement, TickNode, UnitaryNode
-from qasm_cost.ir.cfg import Measure, Operation
-from qasm_cost.ir.diagnostics import Span
+from qasm_cost.ir.cfg import Measure
 from qasm_cost.ir.unitary import Unmodelled
 
 _GLOBAL_ONLY = {
@@ -86,7 +85,7 @@ def _take_shortcut(cx: Context, statement: Statement) -> bool:
     """Copies the operations that the same text gave before, or lowers a plain statement directly."""
     node, span, _, _ = statement
     if earlier := cx.frame.replays.get(id(node)):
-        operations = [_moved(each, span) if each.span is earlier[0] else each for each in earlier[1]]
+        operations = [each._replace(span=span) if each.span is earlier[0] else each for each in earlier[1]]
     else:
         reads = cx.context_reads
         operation = shortcut.lower_plain(cx, node, span) if type(node) is Plain else None
@@ -100,12 +99,6 @@ def _take_shortcut(cx: Context, statement: Statement) -> bool:
         if type(each) is Measure and each.target:
             cx.forget(each.target)
     return True
-
-
-def _moved(operation: Operation, span: Span) -> Operation:
-    if type(operation) is Measure:
-        return Measure(operation.qubit, operation.target, span)
-    return tuple.__new__(type(operation), (*operation[:-1], span))
 
 
 def _lower(cx: Context, statement: Statement) -> None:
