@@ -97,8 +97,8 @@ def without_particulars(reason):
     return re.sub(r"`[^`]*`", "`_`", re.sub(r"\d+", "N", reason.splitlines()[0].split(": ", 1)[-1]))[:130]
 
 
-def arguments():
-    parser = argparse.ArgumentParser(prog="python -m tests.differential.campaign", description=__doc__)
+def arguments(module, description):
+    parser = argparse.ArgumentParser(prog=f"python -m {module}", description=description)
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--first", type=int, default=0, help="the number of the first program")
@@ -113,7 +113,7 @@ def arguments():
 
 
 def main():
-    options, started, has_bugs = arguments(), time.monotonic(), False
+    options, started, has_bugs = arguments("tests.differential.campaign", __doc__), time.monotonic(), False
     worker, tally = Worker(options.timeout), Tally(options.tally)
     for number in range(options.first, options.first + options.count):
         if time.monotonic() - started > options.seconds:

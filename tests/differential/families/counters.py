@@ -2,7 +2,7 @@
 
 from tests.differential.writing.programs import ProgramWriter
 
-SHARE = 6
+SHARE = 4
 
 
 def generate(rng):
