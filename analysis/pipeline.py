@@ -3,21 +3,24 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import count
 from typing import Any, NamedTuple
 
-from qasm_cost.analysis.domains.methods import exclusive
+from qasm_cost.analysis.domains.methods import exclusive, methods_for
+from qasm_cost.analysis.loading import program_of
 from qasm_cost.analysis.machine.noise import described
 from qasm_cost.analysis.machine.slips import misspelt_prices
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
-from qasm_cost.analysis.plan.noise import load_settings, with_noise
-from qasm_cost.analysis.questions.each_loop import statements_of
+from qasm_cost.analysis.plan.charges import Inventory
+from qasm_cost.analysis.questions.each_loop import Statement
 from qasm_cost.analysis.questions.loop_cost import LoopCosts
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
 from qasm_cost.analysis.results import Cost, NoiseReport, Report
-from qasm_cost.analysis.search.consultant import LoopSystem
+from qasm_cost.analysis.rules.sites import loop_statements
+from qasm_cost.analysis.search.consultant import Consultant, LoopSystem
 from qasm_cost.analysis.search.session import Session
-from qasm_cost.frontend.load import load
 from qasm_cost.frontend.source import Source
 from qasm_cost.ir import effort
 from qasm_cost.ir.cfg import Program
@@ -29,6 +32,7 @@ _FIRST_ALLOWANCE = 3_000_000
 _ALLOWANCE_PER_BLOCK = 20_000
 _GROWTH = 5
 _SHARE_BEFORE_LAST_RESORT = 0.85
+_LEFT_OUT = "the loop's own figure needs more work than the total; analyse the loop in a file of its own"
 
 
 class Outcome(NamedTuple):
@@ -44,6 +48,16 @@ def _out_of_time(options: Options, what: str) -> str:
     return f"the time limit of {options.timeout or 0:g} s ran out on {what}; {advice}"
 
 
+def _session(plan: Plan, options: Options, progress: Callable[[str], None]) -> Session:
+    return Session(
+        plan,
+        Inventory(plan, options.cost_model),
+        methods_for(plan, options.initial, options.domain),
+        Consultant(options.solver, options.solver_command, keeps=options.keep_systems),
+        progress,
+    )
+
+
 class _Run:
     """Every metric and loop gets a small allowance of work first, so a hard one cannot starve the rest."""
 
@@ -51,7 +65,7 @@ class _Run:
         self._program, self._options = program, options
         self._names = requested(options, program.has_ticks)
         self._loop_names = [name for name in self._names if not name.startswith("expect:")]
-        self._statements = statements_of(program)
+        self.statements = [Statement(loops) for loops in loop_statements(program)]
         self._searches: dict[str, MetricSearch] = {}
         self._interruption: str | None = None
         self._allowance = 0
@@ -65,14 +79,17 @@ class _Run:
 
     def _work(self, progress: Callable[[str], None]) -> None:
         with self._interruptible():
-            session = self.session = Session(Plan(self._program), self._options, progress)
-            self._searches = {name: MetricSearch(session, name) for name in self._names}
+            session = self.session = _session(Plan(self._program), self._options, progress)
+            self._searches = {
+                name: MetricSearch(session, name, self._options.initial) for name in self._names
+            }
             self._allowance = _FIRST_ALLOWANCE + _ALLOWANCE_PER_BLOCK * len(session.plan.nodes)
             costs = LoopCosts(session)
             early = Deadline(effort.deadline().remaining() * _SHARE_BEFORE_LAST_RESORT)
             with self._interruptible(), effort.limit(math.inf, early):
                 self._costs(session, costs)
-            rescued = [name for name, search in self._searches.items() if search.fall_back(self._allowance)]
+            searches = self._searches.items() if self._options.domain == "auto" else ()
+            rescued = [name for name, search in searches if search.fall_back(self._allowance)]
             self._loop_costs(session, costs, [name for name in self._loop_names if name in rescued])
             self._details(session, self._allowance * _GROWTH)
 
@@ -88,13 +105,14 @@ class _Run:
             self._interruption = "an expression or a guard is too large; split it, or fix inputs with --input"
 
     def _costs(self, session: Session, costs: LoopCosts) -> None:
-        while True:
-            for search in sorted(self._searches.values(), key=lambda search: not search.is_free):
-                if not search.is_done:
-                    search.advance(self._allowance)
-            self._loop_costs(session, costs, self._loop_names)
-            finished = all(len(statement.costs) == len(self._loop_names) for statement in self._statements)
-            if finished and all(search.is_done for search in self._searches.values()):
+        """Totals come first. A loop's own figure gets as much work as its total was given, and no more."""
+        pending = self._names
+        for attempt in count():
+            for name in sorted(pending, key=lambda name: not self._searches[name].is_free):
+                self._searches[name].advance(self._allowance)
+            done = [name for name in pending if self._searches[name].is_done or not attempt]
+            self._loop_costs(session, costs, [name for name in done if name in self._loop_names])
+            if not (pending := [name for name in pending if not self._searches[name].is_done]):
                 return
             self._allowance *= _GROWTH
 
@@ -102,16 +120,18 @@ class _Run:
         for name in names:
             session.progress(f"{name}: each loop")
             total = self._searches[name].answer(None)
-            for statement in self._statements:
+            for statement in self.statements:
                 statement.find_cost(session, costs, name, total, self._allowance)
 
     def _details(self, session: Session, allowance: float) -> None:
         answers = self.answers()
         method = next((answer.method for answer in answers.values() if answer.method), None)
-        for statement in self._statements:
+        for statement in self.statements:
             if self._options.confidence is not None or self._options.survival:
                 session.progress("tail bounds")
-                statement.find_tail(session, method, allowance)
+                statement.find_tail(
+                    session, method, allowance, self._options.confidence, plotted=self._options.survival
+                )
             for name in self._loop_names if self._options.shares else ():
                 statement.find_share(session, name, answers[name], allowance)
 
@@ -124,7 +144,8 @@ class _Run:
             "unknown", "zero" if self._options.initial == "zero" else "any", reason=self._interruption
         )
         totals = {name: answers[name].cost if name in answers else unfinished for name in self._names}
-        loops = tuple(statement.report(self._loop_names, unfinished) for statement in self._statements)
+        left_out = replace(unfinished, reason=self._interruption or _LEFT_OUT)
+        loops = tuple(statement.report(self._loop_names, left_out) for statement in self.statements)
         strangers = [n for n in self._names if n.startswith("gate:") and n[5:] not in program.gate_names]
         warnings = [
             Diagnostic(
@@ -154,31 +175,24 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
     with exclusive():
         deadline = Deadline(options.timeout)
         try:
-            program = load(
-                source,
-                inputs=options.inputs,
-                expect=options.expect,
-                include_dirs=options.include_dirs,
-                deadline=deadline,
-                **load_settings(options.noise),
-            )
+            analysis = _Run(program_of(source, options, deadline), options)
+            with effort.limit(math.inf, deadline):
+                analysis.work(progress or (lambda _: None))
         except OutOfTimeError:
             unknown = Cost("unknown", "any", reason=_out_of_time(options, "reading the program"))
             return Outcome(Report(source.path, (), (), dict.fromkeys(names, unknown), (), ()), (), None)
-        try:
-            analysis = _Run(with_noise(program, options.noise), options)
-            with effort.limit(math.inf, deadline):
-                analysis.work(progress or (lambda _: None))
         except ProgramError as error:
             raise ProgramError([_with_line(diagnostic, source) for diagnostic in error.diagnostics]) from None
         certificate = None
         notes: list[Diagnostic] = []
         if options.certificate and analysis.session:
+            from qasm_cost.analysis.certificate.settings import write_settings
             from qasm_cost.analysis.certificate.writer import certify
 
             # It replays what is already found, so it gets a time limit of its own.
             with effort.limit(math.inf, Deadline(options.timeout)):
-                certificate, notes = certify(analysis.session, analysis.answers())
+                proofs, notes = certify(analysis.session, analysis.answers(), analysis.statements)
+            certificate = {**proofs, **write_settings(options)}
         systems = (
             tuple(sorted(analysis.session.consultant.kept, key=lambda at: at[:2])) if analysis.session else ()
         )
@@ -187,4 +201,5 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
 
 def _with_line(diagnostic: Diagnostic, source: Source) -> Diagnostic:
     span = diagnostic.span
-    return diagnostic if span.path else diagnostic._replace(source_line=source.lines()[span.line - 1])
+    is_located = span.path or diagnostic.source_line is not None or span.line > len(source.lines())
+    return diagnostic if is_located else diagnostic._replace(source_line=source.lines()[span.line - 1])

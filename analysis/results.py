@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, TypeAlias, TypeVar
 
-from qasm_cost.ir.diagnostics import Diagnostic
+from qasm_cost.ir.diagnostics import Diagnostic, UsageError
 
 if TYPE_CHECKING:
     from qasm_cost.analysis.readout.states import State
@@ -44,12 +44,14 @@ class Cost:
     worst_case: float | None = None
     """At least the expression, over all covered start states and inputs."""
     zero_state: float | None = None
-    """At least the expression, over all inputs, from |0...0>. None for a loop that depends on its state."""
+    """At least the expression, over all inputs, from |0...0>. For a loop, that is the state at its entry."""
     reason: str | None = None
     """Why there is no finite answer, or only a weaker one: for the all-zero start, or the worst outcomes."""
     assumptions: tuple[str, ...] = ()
     _ceiling: tuple[Fraction, Fraction] | None = field(default=None, repr=False)
     """(a, b) such that a + b sqrt(2) is the worst case before it was rounded to a float."""
+    at_least: float | None = None
+    """A proved lower bound on the cost, over all inputs, from |0...0>."""
 
     def is_at_most(self, limit: Fraction | int) -> bool:
         """Whether the worst case is proved to be at most `limit`, compared exactly."""
@@ -71,13 +73,18 @@ class Cost:
         """
         from qasm_cost.analysis.readout.evaluation import evaluate
 
-        return evaluate(self, inputs or {}, state)
+        return evaluate(self._finite_expression(), inputs or {}, state, from_zero=self.initial == "zero")
 
     def to_sympy(self) -> Any:
         """The expression in SymPy, where `pauli('X0 Z1')` is the symbol `<X0 Z1>`."""
         from qasm_cost.analysis.readout.evaluation import to_sympy
 
-        return to_sympy(self)
+        return to_sympy(self._finite_expression())
+
+    def _finite_expression(self) -> str:
+        if self.expression is None:
+            raise UsageError(f"this cost is {self.status}, so it has no expression: {self.reason}")
+        return self.expression
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.results import Cost, LoopReport, Report
 
 DIGITS = 6
+ENCLOSURE_DIGITS = 12
 LONG_EXPRESSION = 60
 _UNREADABLE = re.compile(r"\d{13}/\d{13}|^0\.0{7}")
 ZERO_START = "from |0...0> only"
@@ -89,11 +90,21 @@ def value(cost: Cost, qubits: Sequence[str]) -> str:
     return f"{relation} {text} ({worst})" if constant else f"{relation} {text} (worst case {worst})"
 
 
+def at_least(cost: Cost) -> str | None:
+    """The other end of a bound, which tells an enclosure from a loose one."""
+    if cost.status != "bound" or not cost.at_least:
+        return None
+    least = _digits(Context(ENCLOSURE_DIGITS, ROUND_FLOOR).create_decimal_from_float(cost.at_least))
+    depends_on_state = cost.initial == "any" and "pauli(" in str(cost.expression)
+    return f"at least {least}" + " from |0...0>" * depends_on_state
+
+
 def claim(names: str, cost: Cost, qubits: Sequence[str]) -> str:
     """A whole statement about a metric or a group, with the start states that it covers."""
     text = f"{one_line(names)} {value(cost, qubits)}"
     if cost.expression is None:
         return text.replace(" is ", " are ") if ", " in names and ":" not in names else text
+    text += f" ({least})" if (least := at_least(cost)) else ""
     return f"{text} {ZERO_START}" if cost.initial == "zero" else text
 
 

@@ -51,10 +51,13 @@ def _lines(verified: "Verified") -> list[str]:
             f"with prices for {name}: "
             + ", ".join(f"{k} = {v}" for k, v in [*prices.gates.items(), *others.items()])
         )
-    for claim in verified.claims:
-        relation = "=" if claim["status"] == "exact" else "<="
-        start = "from every start state" if claim["initial"] == "any" else "from the all-zero start"
-        lines.append(f"proved {claim['metric']} {relation} {claim['expression']} {start}")
+    for metric, stated, loop in verified.claims:
+        relation = "=" if stated.status == "exact" else "<="
+        start = "from every start state" if stated.initial == "any" else "from the all-zero start"
+        inside = f" for the loop at line {loop.line}" + f" of {loop.path}" * bool(loop.path) if loop else ""
+        lines.append(f"proved {metric} {relation} {stated.expression}{inside} {start}")
+        if stated.status != "exact" and stated.at_least:
+            lines.append(f"proved {metric} >= {stated.at_least!r}{inside} from the all-zero state")
     return lines + [f"assuming: {assumption}" for assumption in verified.assumptions]
 
 
@@ -65,7 +68,6 @@ def _fail(code: int, message: str) -> int:
 
 def _check(arguments: argparse.Namespace, certificate: Any) -> int:
     from qasm_cost.analysis.certificate.verification import RefusedError, verify
-    from qasm_cost.frontend.render import render
     from qasm_cost.frontend.source import read
 
     try:
@@ -73,6 +75,8 @@ def _check(arguments: argparse.Namespace, certificate: Any) -> int:
     except RefusedError as refusal:
         return _fail(REFUSED, f"refused: {refusal}")
     except ProgramError as error:
+        from qasm_cost.frontend.render import render
+
         for diagnostic in error.diagnostics:
             print(render(diagnostic, str(arguments.file)), file=sys.stderr)
         return BAD_USAGE

@@ -1,8 +1,8 @@
-"""The JSON form of witnesses, format 1. Reading checks every value's shape and rebuilds every diagram."""
+"""The JSON form of witnesses. Reading checks every value's shape and rebuilds every diagram."""
 
+import math
 import re
-from collections.abc import Mapping
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from flint import fmpq
@@ -10,8 +10,8 @@ from flint import fmpq
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import accumulate, select
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaf
-from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.rules.positivity import Proof
 from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.series import SeriesWitness
 from qasm_cost.analysis.rules.unrolling import UnrollingWitness
@@ -19,13 +19,17 @@ from qasm_cost.analysis.rules.witness import Witness
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.numbers import Exact
+from qasm_cost.ir.polynomial import Monomial, Polynomial
 from qasm_cost.solver.handelman import Certificate
 
 FORMAT = "qasm-cost certificate"
-VERSION = 1
+VERSION = 2
 
-_MAX_SYMBOL = 1 << 26
 _MAX_ORDER = 200
+
+Name = Callable[[int], str]
+Symbol = Callable[[Any], int]
+"""From the name of a variable to its symbol."""
 
 
 def expect_type(value: Any, kind: type) -> Any:
@@ -34,13 +38,13 @@ def expect_type(value: Any, kind: type) -> Any:
     return value
 
 
-def _integer(value: Any, low: int, high: float = float("inf")) -> int:
+def _integer(value: Any, low: float, high: float = math.inf) -> int:
     if not low <= expect_type(value, int) <= high:
         raise ValueError(f"{value} is out of range")
     return int(value)
 
 
-def _rational(text: Any) -> fmpq:
+def read_rational(text: Any) -> fmpq:
     if not re.fullmatch(r"-?[0-9]+(/[1-9][0-9]*)?", expect_type(text, str)):
         raise ValueError(f"{text[:40]!r} is not a fraction")
     return fmpq(text)
@@ -52,23 +56,39 @@ def write_number(value: numbers.Real) -> Any:
 
 
 def read_number(data: Any) -> Exact:
-    return numbers.surd(*map(_rational, data)) if isinstance(data, list) else _rational(data)
+    return numbers.surd(*map(read_rational, data)) if isinstance(data, list) else read_rational(data)
 
 
-def _write_factor(symbol: int) -> Any:
-    return symbol if symbol >= 0 else [[inner, factor] for (inner,), factor in symbols.meaning(symbol)]
+def _write_polynomial(terms: Iterable[tuple[Monomial, int]], name: Name) -> list[Any]:
+    return [[[*map(name, monomial)], factor] for monomial, factor in terms]
 
 
-def _read_factor(data: Any) -> int:
-    if not isinstance(data, list):
-        return _integer(data, 0, _MAX_SYMBOL)
-    form = tuple(((_integer(symbol, 0, _MAX_SYMBOL),), expect_type(factor, int)) for symbol, factor in data)
-    if not form or poly.normalise(poly.add({}, dict(form))) != (form, 1, 0):
-        raise ValueError("a linear form is not in normal form")
-    return symbols.bracket(form)
+def _read_polynomial(data: Any, symbol: Symbol) -> Polynomial:
+    total: Polynomial = {}
+    for monomial, factor in data:
+        total = poly.add(total, {tuple(sorted(map(symbol, monomial))): expect_type(factor, int)})
+    return total
 
 
-def write_diagram(diagram: Diagram) -> list[Any]:
+def _write_factor(symbol: int, name: Name) -> Any:
+    if symbol >= 0:
+        return name(symbol)
+    return [[name(inner), factor] for (inner,), factor in symbols.meaning(symbol)]
+
+
+def _read_product(factors: Any, symbol: Symbol) -> Polynomial:
+    """A bracket's normal form depends on the order of the symbols, so it may bring a sign."""
+    product = poly.constant(1)
+    for factor in factors:
+        terms = [[[name], value] for name, value in factor] if isinstance(factor, list) else [[[factor], 1]]
+        form, scale, _ = poly.normalise(linear := _read_polynomial(terms, symbol))
+        if not form or symbols.STATE in poly.symbols_of(linear):
+            raise ValueError("a factor is malformed")
+        product = poly.multiply(product, {(symbols.bracket(form),): scale})
+    return product
+
+
+def write_diagram(diagram: Diagram, name: Name) -> list[Any]:
     """Children before their parents, the root last."""
     positions: dict[Diagram, int] = {}
     rows: list[Any] = []
@@ -76,13 +96,13 @@ def write_diagram(diagram: Diagram) -> list[Any]:
     def place(part: Diagram) -> int:
         if part not in positions:
             if part.children:
-                test = [[list(monomial), factor] for monomial, factor in part.form]
+                test = _write_polynomial(part.form, name)
                 row: Any = {"test": test, "cuts": list(part.cuts), "cases": [place(c) for c in part.children]}
             else:
                 terms = sorted(part.terms.items())
                 row = {
                     "terms": [
-                        [write_number(v), [*map(_write_factor, m)], hex(op), hex(c)]
+                        [write_number(v), [_write_factor(s, name) for s in m], hex(op), hex(c)]
                         for (c, m, op), v in terms
                     ]
                 }
@@ -98,55 +118,61 @@ def _read_observable(text: Any) -> int:
     return _integer(int(text, 16), 0)
 
 
-def read_diagram(rows: Any) -> Diagram:
+def read_diagram(rows: Any, symbol: Symbol) -> Diagram:
     parts: list[Diagram] = []
     for row in rows:
         if "terms" in row:
             terms: Terms = {}
             for value, factors, observable, channel in row["terms"]:
-                monomial = tuple(sorted(map(_read_factor, factors)))
-                accumulate(
-                    terms, (int(channel, 16), monomial, _read_observable(observable)), read_number(value)
-                )
+                ((monomial, scale),) = _read_product(factors, symbol).items()
+                key = (_integer(int(channel, 16), -math.inf, 0), monomial, _read_observable(observable))
+                accumulate(terms, key, read_number(value) * scale)
             parts.append(leaf(terms))
             continue
-        test = {
-            tuple(sorted(_integer(s, symbols.STATE, _MAX_SYMBOL) for s in monomial)): expect_type(factor, int)
-            for monomial, factor in row["test"]
-        }
+        test = _read_polynomial(row["test"], symbol)
         cuts = [expect_type(cut, int) for cut in row["cuts"]]
         cases = [parts[_integer(position, 0)] for position in row["cases"]]
         if len(cases) != len(cuts) + 1 or (
             symbols.STATE in poly.symbols_of(test) and test != {(symbols.STATE,): 1}
         ):
             raise ValueError("a test is malformed")
-        parts.append(select(poly.add({}, test), cuts, cases))
+        parts.append(select(test, cuts, cases))
     return parts[-1]
 
 
-def write_products(certificates: tuple[Certificate, ...]) -> list[Any]:
-    return [
-        [
-            {"premises": list(product), "weight": {hex(k): write_number(v) for k, v in weight.items()}}
-            for product, weight in case.items()
-        ]
-        for case in certificates
-    ]
-
-
-def read_products(cases: Any) -> tuple[Certificate, ...]:
-    return tuple(
-        {
-            tuple(_integer(position, 0) for position in entry["premises"]): {
-                _read_observable(k): read_number(v) for k, v in entry["weight"].items()
+def write_proofs(proofs: Sequence[Proof], name: Name) -> list[Any]:
+    cases = []
+    for premises, products in proofs:
+        used = sorted({position for product in products for position in product})
+        rows = [
+            {
+                "premises": [*map(used.index, product)],
+                "weight": {hex(k): write_number(v) for k, v in weight.items()},
             }
-            for entry in case
+            for product, weight in products.items()
+        ]
+        facts = [_write_polynomial(sorted(premises[position].items()), name) for position in used]
+        cases += [{"facts": facts, "products": rows}] if rows else []
+    return cases
+
+
+def read_products(rows: Any) -> Certificate:
+    return {
+        tuple(_integer(position, 0) for position in row["premises"]): {
+            _read_observable(k): read_number(v) for k, v in row["weight"].items()
         }
+        for row in rows
+    }
+
+
+def read_proofs(cases: Any, symbol: Symbol) -> tuple[Proof, ...]:
+    return tuple(
+        Proof([_read_polynomial(fact, symbol) for fact in case["facts"]], read_products(case["products"]))
         for case in cases
     )
 
 
-def write_witness(witness: Witness | None) -> dict[str, Any]:
+def write_witness(witness: Witness | None, name: Name) -> dict[str, Any]:
     if witness is None:
         return {"rule": "none"}
     if isinstance(witness, UnrollingWitness):
@@ -156,20 +182,20 @@ def write_witness(witness: Witness | None) -> dict[str, Any]:
     if isinstance(witness, ResidualWitness):
         return {
             "rule": "residual",
-            "invariant": write_diagram(witness.approximation),
-            "rounds": write_diagram(witness.rounds),
+            "invariant": write_diagram(witness.approximation, name),
+            "rounds": write_diagram(witness.rounds, name),
             "most_rounds": write_number(witness.most_rounds),
         }
     return {
         "rule": "invariant",
-        "invariant": write_diagram(witness.invariant),
-        "nonnegative": write_products(witness.nonnegative),
-        "inductive": write_products(witness.inductive),
-        "decay": write_witness(witness.decay),
+        "invariant": write_diagram(witness.invariant, name),
+        "nonnegative": write_proofs(witness.nonnegative, name),
+        "inductive": write_proofs(witness.inductive, name),
+        "decay": write_witness(witness.decay, name),
     }
 
 
-def read_witness(data: Any) -> Witness | None:
+def read_witness(data: Any, symbol: Symbol) -> Witness | None:
     if data["rule"] == "none":
         return None
     if data["rule"] == "unrolling":
@@ -182,27 +208,12 @@ def read_witness(data: Any) -> Witness | None:
         )
     if data["rule"] == "residual":
         return ResidualWitness(
-            read_diagram(data["invariant"]), read_diagram(data["rounds"]), _rational(data["most_rounds"])
+            read_diagram(data["invariant"], symbol),
+            read_diagram(data["rounds"], symbol),
+            read_rational(data["most_rounds"]),
         )
-    decay = read_witness(data["decay"])
+    decay = read_witness(data["decay"], symbol)
     if data["rule"] != "invariant" or not isinstance(decay, InvariantWitness | None):
         raise ValueError("a rule is not known")
-    products = read_products(data["nonnegative"]), read_products(data["inductive"])
-    return InvariantWitness(read_diagram(data["invariant"]), *products, decay)
-
-
-def write_prices(prices: Prices) -> dict[str, Any]:
-    plain = {
-        name: str(value) for name, value in vars(prices).items() if name != "gates" and value is not None
-    }
-    return {"gates": {name: str(price) for name, price in prices.gates.items()}, **plain}
-
-
-def read_prices(data: Mapping[str, Any]) -> Prices:
-    def price(text: Any) -> Fraction:
-        if _rational(text) < 0:
-            raise ValueError("a price is negative")
-        return numbers.fraction(_rational(text))
-
-    plain = {name: price(text) for name, text in data.items() if name != "gates"}
-    return Prices({name: price(text) for name, text in data["gates"].items()}, **plain)
+    products = read_proofs(data["nonnegative"], symbol), read_proofs(data["inductive"], symbol)
+    return InvariantWitness(read_diagram(data["invariant"], symbol), *products, decay)

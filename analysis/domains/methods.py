@@ -4,7 +4,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
@@ -45,6 +45,15 @@ def exclusive() -> Iterator[None]:
 
 def subspaces_apply(plan: Plan) -> bool:
     return not any(isinstance(step, Forget) and step.qubits for step in plan.trouble_spots.values())
+
+
+def is_applicable(plan: Plan, method: Method) -> bool:
+    """For a method that a certificate names. `prepare` may rely on this."""
+    if method.domain == "subspace":
+        return subspaces_apply(plan) and (
+            method.initial == "zero" or len(plan.free_qubits) <= MAX_FREE_QUBITS
+        )
+    return method.domain in get_args(Method.__annotations__["domain"])
 
 
 def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:

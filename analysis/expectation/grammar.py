@@ -95,7 +95,9 @@ class Reader:
         return self._algebra.name(token)
 
     def _arguments(self) -> list[Any]:
-        values = []
-        while self._tokens.pop() in ("(", ","):
+        values: list[Any] = []
+        while (token := self._tokens.pop()) == ("," if values else "("):
             values.append(self._expression(OR))
+        if token != ")":
+            raise UsageError("the expression of this cost is malformed")
         return values

@@ -8,6 +8,7 @@ import json
 from functools import lru_cache
 
 from qasm_cost.ir import polynomial as poly
+from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.expr import Var
 from qasm_cost.ir.polynomial import Form, Monomial, Polynomial
 
@@ -18,6 +19,11 @@ STATE = -1
 def symbol_of(variable: Var) -> int:
     """Bits are even and integers odd, so that a diagram can tell them apart by itself."""
     return 2 * variable.number + (not variable.is_bit)
+
+
+def names_of(program: Program) -> dict[int, str]:
+    """As expressions print them."""
+    return {symbol_of(variable): variable.name.replace("%", "_") for variable in program.variables}
 
 
 def is_bit(symbol: int) -> bool:

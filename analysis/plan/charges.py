@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import cache, partial
 
 from flint import fmpq
 
@@ -37,8 +38,9 @@ class Charges:
 class Inventory:
     """Each block's operations, grouped so that a metric prices one of each sort."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, cost_model: Mapping[str, Prices]) -> None:
         self._plan = plan
+        self.metric = cache(partial(metric_named, cost_model=cost_model))
         self._stock: dict[int, tuple[int, list[tuple[cfg.Operation, int]]]] = {}
         self._mixes: dict[object, int] = {}
         self._sums: dict[tuple[Metric, int], tuple[fmpq, bool]] = {}
@@ -93,6 +95,11 @@ class Inventory:
                 charges.blocks.add(block)
         return charges
 
+    def of(self, name: str, loop: cfg.Loop | None = None) -> list[Charges]:
+        """What a metric adds up and, for an expected value, what it then takes away."""
+        negated = [name.replace("expect:", "expect-negated:", 1)] if name.startswith("expect:") else []
+        return [self.charges(self.metric(part), loop and loop.blocks) for part in (name, *negated)]
+
     def rounds(self, loop: cfg.Loop) -> Charges:
         """1 for each round that the loop starts."""
         charges = Charges(lambda _: 0)
@@ -106,12 +113,6 @@ class Inventory:
 
 def round_starts(program: cfg.Program, loop: cfg.Loop, origin: int) -> int:
     return program.blocks[origin].operations.count(cfg.Event(loop.kind, loop.span))
-
-
-def charges_of(name: str, cost_model: Mapping[str, Prices], inventory: Inventory) -> list[Charges]:
-    """What a metric adds up and, for an expected value, what it then takes away."""
-    negated = [name.replace("expect:", "expect-negated:", 1)] if name.startswith("expect:") else []
-    return [inventory.charges(metric_named(part, cost_model)) for part in (name, *negated)]
 
 
 def _sort_of(operation: cfg.Operation) -> object:

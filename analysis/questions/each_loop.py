@@ -1,5 +1,6 @@
 """Collects what is reported about each loop statement: costs, shares of the total, and tails."""
 
+from fractions import Fraction
 from functools import partial
 from typing import Literal
 
@@ -7,16 +8,18 @@ from flint import fmpq
 
 from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
-from qasm_cost.analysis.questions.loop_cost import LoopCosts, Site, preferring
+from qasm_cost.analysis.plan.charges import Charges
+from qasm_cost.analysis.questions.loop_cost import Figure, LoopCosts, preferring
 from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.readout.extremes import float_above
 from qasm_cost.analysis.results import Cost, LoopReport
+from qasm_cost.analysis.rules.sites import Site, sites_of
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
-from qasm_cost.ir.cfg import Loop, Program
+from qasm_cost.ir.cfg import Loop
 
 _PLOTTED_POINTS = 48
 _PLOTTED_RISK = fmpq(1, 1000)
@@ -28,7 +31,8 @@ class Statement:
 
     def __init__(self, loops: list[Loop]) -> None:
         self._loops = loops
-        self.costs: dict[str, Cost] = {}
+        self.span = loops[0].span
+        self.figures: dict[str, Figure] = {}
         self._totals: dict[str, tuple[Method | None, int | None]] = {}
         self._sites: list[Site] | None = None
         self._shares: dict[str, float] = {}
@@ -38,32 +42,29 @@ class Statement:
 
     def _reached(self, session: Session) -> list[Site]:
         if self._sites is None:
-            plan = session.plan
-            self._sites = [
-                Site(session, loop) for loop in self._loops if plan.fused.home.get(loop.entry) in plan.nodes
-            ]
+            self._sites = sites_of(session.plan, self._loops)
         return self._sites
 
     def find_cost(
         self, session: Session, costs: LoopCosts, name: str, total: Answer, allowance: float
     ) -> None:
         # What has been proved about the total since the last try may improve the loop's answer too.
-        if name in self.costs and self._totals[name] == (total.method, total.place):
+        if name in self.figures and self._totals[name] == (total.method, total.place):
             return
         self._totals[name] = (total.method, total.place)
-        known = self.costs.get(name)
-        if total.method == LAST_RESORT and known and known.status != "unknown":
+        known = self.figures.get(name)
+        if total.method == LAST_RESORT and known and known.cost.status != "unknown":
             return
-        cost = costs.of(self._reached(session), session.metric(name), total, allowance)
-        if cost and not (known and cost.status == "unknown"):
-            self.costs[name] = cost
+        figure = costs.of(self._reached(session), name, total, allowance)
+        if figure and not (known and figure.cost.status == "unknown"):
+            self.figures[name] = figure
 
     def find_share(self, session: Session, name: str, total: Answer, allowance: float) -> None:
         method = total.method
         if not total.is_finite or method is None:
             return
         blocks = [block for loop in self._loops for block in loop.blocks]
-        charges = session.inventory.charges(session.metric(name), blocks)
+        charges = session.inventory.charges(session.inventory.metric(name), blocks)
 
         def share(_: Prover) -> float | None:
             values = [summand.value for summand in session.totals(method).at_start([charges])]
@@ -78,26 +79,39 @@ class Statement:
         if isinstance(found := session.attempt(method, allowance, share), float):
             self._shares[name] = found
 
-    def find_tail(self, session: Session, method: Method | None, allowance: float) -> None:
+    def find_tail(
+        self,
+        session: Session,
+        method: Method | None,
+        allowance: float,
+        confidence: Fraction | None,
+        *,
+        plotted: bool,
+    ) -> None:
         # A cap for every start state is worth more than one for the all-zero start.
         for candidate in sorted(preferring(session, method), key=lambda other: other.initial == "zero"):
-            if session.attempt(candidate, allowance, partial(self._tail, session)) is True:
+            if (
+                session.attempt(candidate, allowance, partial(self._tail, session, confidence, plotted))
+                is True
+            ):
                 return
 
-    def _tail(self, session: Session, prover: Prover) -> bool:
+    def _tail(self, session: Session, confidence: Fraction | None, plotted: bool, prover: Prover) -> bool:
         """Returns whether the loop is proved to end."""
         from qasm_cost.analysis.questions.tails import Tail
 
-        tails = [Tail(session, prover, site) for site in self._reached(session)]
+        sites = self._reached(session)
+        if any(_meets_unsupported(prover, site) for site in sites):
+            return False
+        tails = [Tail(session, prover, site) for site in sites]
 
         def cap(risk: fmpq) -> int | None:
             caps = [tail.rounds_for(risk) for tail in tails]
             return None if None in caps else max([cap for cap in caps if cap], default=0)
 
-        confidence = session.options.confidence
         last = cap(_PLOTTED_RISK if confidence is None else 1 - numbers.rational(confidence))
         survival = self._survival
-        if session.options.survival:
+        if plotted:
             end = _ROUNDS_PLOTTED_WITHOUT_END if last is None else max(last, cap(_PLOTTED_RISK) or 0)
             rounds = sorted({end * point // _PLOTTED_POINTS for point in range(_PLOTTED_POINTS + 1)})
             chances = [max([tail.beyond(n) for tail in tails], default=numbers.ZERO) for n in rounds]
@@ -115,7 +129,7 @@ class Statement:
             first.span.column,
             min(loop.depth for loop in self._loops),
             first.kind,
-            {name: self.costs.get(name, unfinished) for name in names},
+            {name: self.figures.get(name, Figure(unfinished)).cost for name in names},
             first.span.path,
             self._cap,
             self._shares,
@@ -124,8 +138,11 @@ class Statement:
         )
 
 
-def statements_of(program: Program) -> list[Statement]:
-    groups: dict[tuple[str, int, int], list[Loop]] = {}
-    for loop in program.loops:
-        groups.setdefault((loop.span.path or "", loop.span.line, loop.span.column), []).append(loop)
-    return [Statement(groups[place]) for place in sorted(groups)]
+def _meets_unsupported(prover: Prover, site: Site) -> bool:
+    """A run is not followed past such a statement, so it would seem to have left the loop."""
+    blocks = site.loop.blocks & prover.plan.unsupported
+    if not blocks:
+        return False
+    charges = Charges(lambda _: 0)
+    charges.blocks = set(blocks)
+    return site.at_entry(prover, charges).value.has_hazards

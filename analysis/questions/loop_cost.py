@@ -1,49 +1,42 @@
 """The cost of one run of each loop statement, from its entry and without what follows it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
-from qasm_cost.analysis.expectation.context import Context
+from qasm_cost.analysis.domains.pauli.words import from_zero
+from qasm_cost.analysis.expectation.algebra import keep
 from qasm_cost.analysis.expectation.diagram import constant
-from qasm_cost.analysis.expectation.summands import specialised
-from qasm_cost.analysis.machine.metrics import Metric
+from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.charges import Charges
-from qasm_cost.analysis.plan.fusion import is_straight
-from qasm_cost.analysis.plan.nest import Piece
 from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost, read_out
+from qasm_cost.analysis.readout.answer import finite_cost
 from qasm_cost.analysis.results import Cost
+from qasm_cost.analysis.rules.sites import Site, dearest_of
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import Session, Setback
 from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
-from qasm_cost.ir.cfg import Loop
 
-_NOTHING = Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(Fraction(0), Fraction(0)))
+_NOTHING = Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(Fraction(0), Fraction(0)), at_least=0.0)
 
 
-class Site:
-    """One lowering of a loop that can be reached."""
+class Run(NamedTuple):
+    """The cost of one lowering, with what it takes to prove it again."""
 
-    def __init__(self, session: Session, loop: Loop) -> None:
-        plan = session.plan
-        self.loop = loop
-        self.pieces: list[Piece] = []
-        """Empty if the loop is straight code, which was fused with its neighbours."""
-        self.given: Context = {}
-        if not is_straight(plan.program, loop):
-            self.pieces = plan.nest.arrange(loop.blocks & plan.fused.chains.keys(), loop.entry)
-            self.given = plan.context_at(loop.entry)
+    site: Site
+    charges: Charges
+    method: Method | None
+    cost: Cost
 
-    def at_entry(self, prover: Prover, charges: Charges) -> Bound:
-        if not self.pieces:
-            return Bound(constant(sum(charges.constants.values(), numbers.ZERO)), bool(charges.overpriced))
-        pulled = prover.pull(self.pieces, {}, charges)
-        value, bounded = prover.domain.as_pauli_sums(pulled.value, self.loop.entry)
-        return Bound(specialised(value, self.given), pulled.loose or bounded)
+
+class Figure(NamedTuple):
+    cost: Cost
+    runs: tuple[Run, ...] = ()
 
 
 def preferring(session: Session, method: Method | None) -> list[Method]:
@@ -56,51 +49,74 @@ class LoopCosts:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._printed: dict[tuple[Bound, str], Cost] = {}
+        self._nothing = replace(_NOTHING, assumptions=session.assumptions)
 
-    def of(self, sites: list[Site], metric: Metric, total: Answer, allowance: float) -> Cost | None:
+    def of(self, sites: list[Site], name: str, total: Answer, allowance: float) -> Figure | None:
         """The dearest of a statement's lowerings. None if more work might find it."""
-        costs = []
+        runs = []
         for site in sites:
-            if (cost := self._of_site(site, metric, total, allowance)) is None:
+            if (run := self._run(site, name, total, allowance)) is None:
                 return None
-            costs.append(cost)
-        return _dearest(costs)
+            runs.append(run)
+        cost = _dearest([run.cost for run in runs])
+        return Figure(cost, () if cost.expression in (None, "0") else tuple(runs))
 
-    def _of_site(self, site: Site, metric: Metric, total: Answer, allowance: float) -> Cost | None:
+    def _run(self, site: Site, name: str, total: Answer, allowance: float) -> Run | None:
         session = self._session
-        if total.place in site.loop.blocks:
-            return total.cost
-        charges = session.inventory.charges(metric, site.loop.blocks)
+        (charges,) = session.inventory.of(name, site.loop)
+        methods = preferring(session, total.method)
         if not charges.blocks:
-            return replace(_NOTHING, assumptions=session.assumptions) if session.assumptions else _NOTHING
+            return Run(site, charges, total.method or LAST_RESORT, self._nothing)
         outcomes: list[Cost | Setback] = []
-        for method in preferring(session, total.method):
-            outcome = session.attempt(method, allowance, partial(self._evaluate, site, charges))
+        for method in methods:
+            outcome = session.attempt(
+                method, allowance, partial(self._evaluate, site, charges, method, total)
+            )
             if isinstance(outcome, Cost) and outcome.status != "unknown":
-                return outcome
+                return Run(site, charges, method, outcome)
             outcomes.append(outcome)
         if failed := [outcome for outcome in outcomes if isinstance(outcome, Cost)]:
-            return failed[0]
+            return Run(site, charges, None, failed[0])
         if not all(isinstance(outcome, Setback) and outcome.final for outcome in outcomes):
             return None
-        return Cost("unknown", "any", reason=outcomes[0].reason if outcomes else total.cost.reason)
+        reason = outcomes[0].reason if outcomes else total.cost.reason
+        return Run(site, charges, None, Cost("unknown", "any", reason=reason))
 
-    def _evaluate(self, site: Site, charges: Charges, prover: Prover) -> Cost:
+    def _evaluate(self, site: Site, charges: Charges, method: Method, total: Answer, prover: Prover) -> Cost:
         session, initial = self._session, prover.domain.initial
         found = site.at_entry(prover, charges)
-        if (found, initial) in self._printed:
-            return self._printed[found, initial]
         if found.value.has_hazards and (finding := divergence.find_hazard([found.value], site.given)):
-            return Cost(
-                "unknown", initial, reason=divergence.why_unknown(prover.plan, finding, prover.failures)
-            )
-        cost = replace(
-            finite_cost(read_out([found], site.given), session.names, initial),
-            assumptions=session.assumptions,
+            reason = divergence.why_unknown(prover.plan, finding, prover.failures)
+            if total.cost.status == "infinite" and (
+                cost := self._diverging(site, charges, method, total, prover)
+            ):
+                return cost
+            return Cost("unknown", initial, reason=reason)
+        cost = self._printed.get((found, initial)) or replace(
+            finite_cost([found], site.given, session.names, initial), assumptions=session.assumptions
         )
         if not found.value.reads:
             self._printed[found, initial] = cost
-        return cost
+        return cost if site.covers_zero(prover) else replace(cost, zero_state=None, at_least=None)
+
+    def _diverging(
+        self, site: Site, charges: Charges, method: Method, total: Answer, prover: Prover
+    ) -> Cost | None:
+        """A loop is infinite if a run gets to a state from which the loop's own charges diverge in it."""
+        session, initial = self._session, total.cost.initial
+        if initial not in ("zero", method.initial):
+            return None
+        spent = [summand.value for summand in session.totals(method).at_start([charges])]
+        spent = [from_zero(value) if initial == "zero" else value for value in spent]
+        inside = [
+            keep(value, lambda key: key[0] < 0 and hazard_of(key[0]).place in site.loop.blocks)
+            for value in spent
+        ]
+        finding = divergence.find_hazard(inside, session.plan.context_at(0))
+        if finding is None or finding.inputs is None:
+            return None
+        reason = divergence.why_infinite(prover.plan, finding)
+        return Cost("infinite", initial, reason=reason, assumptions=session.assumptions)
 
 
 def _dearest(costs: list[Cost]) -> Cost:
@@ -111,19 +127,35 @@ def _dearest(costs: list[Cost]) -> Cost:
     weakest = max(costs, key=lambda cost: cost.initial == "zero")
     texts = list(dict.fromkeys(str(cost.expression) for cost in costs))
     if len(texts) == 1 and len({cost.worst_case for cost in costs}) == 1:
-        return replace(weakest, status="exact" if all(cost.status == "exact" for cost in costs) else "bound")
+        zeros, leasts = [cost.zero_state for cost in costs], [cost.at_least for cost in costs]
+        return replace(
+            weakest,
+            status="exact" if all(cost.status == "exact" for cost in costs) else "bound",
+            zero_state=_extreme(max, zeros),
+            at_least=_extreme(min, leasts),
+        )
     ceilings = {
         numbers.surd(*map(numbers.rational, cost._ceiling)): cost
         for cost in costs
         if cost._ceiling is not None
     }
     if any(cost._ceiling is None for cost in costs):
-        expression = f"max({', '.join(texts)})" if len(texts) > 1 else texts[0]
-        return Cost("bound", weakest.initial, expression, assumptions=weakest.assumptions)
+        return Cost("bound", weakest.initial, dearest_of(texts), assumptions=weakest.assumptions)
     worst = ceilings[max(ceilings)]
     if not _is_number(worst):
-        worst = finite_cost(read_out([Bound(constant(max(ceilings)), True)], {}), {}, weakest.initial)
-    return replace(worst, status="bound", initial=weakest.initial, assumptions=weakest.assumptions)
+        worst = finite_cost([Bound(constant(max(ceilings)), True)], {}, {}, weakest.initial)
+    return replace(
+        worst,
+        status="bound",
+        initial=weakest.initial,
+        assumptions=weakest.assumptions,
+        zero_state=None if any(cost.zero_state is None for cost in costs) else worst.zero_state,
+        at_least=_extreme(min, [cost.at_least for cost in costs]),
+    )
+
+
+def _extreme(pick: Callable[[list[float]], float], values: list[float | None]) -> float | None:
+    return None if None in values else pick([value for value in values if value is not None])
 
 
 def _is_number(cost: Cost) -> bool:

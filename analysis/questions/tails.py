@@ -17,9 +17,9 @@ from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.context import Context, form_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.plan.charges import Charges, round_starts
-from qasm_cost.analysis.questions.loop_cost import Site
 from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.rules.residual import largest_norm
+from qasm_cost.analysis.rules.sites import Site
 from qasm_cost.analysis.search.approximation import as_floats, as_rationals
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.echelon import Echelon

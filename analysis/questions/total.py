@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.domains.methods import LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
-from qasm_cost.analysis.plan.charges import Charges, charges_of
+from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.noise import is_noisy
 from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost, is_precise, read_out
+from qasm_cost.analysis.readout.answer import finite_cost, is_precise
 from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import Session, Setback
@@ -36,11 +36,10 @@ class Answer(NamedTuple):
 
 
 class MetricSearch:
-    def __init__(self, session: Session, name: str) -> None:
+    def __init__(self, session: Session, name: str, initial: Initial | Literal["auto"]) -> None:
         self._session, self.name = session, name
-        self._charges: list[Charges] = charges_of(name, session.options.cost_model, session.inventory)
+        self._charges: list[Charges] = session.inventory.of(name)
         self._methods = list(session.methods)
-        initial = session.options.initial
         self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
         self._answers: dict[Initial, Answer] = {}
         self._rounds = 0
@@ -90,7 +89,7 @@ class MetricSearch:
 
     def fall_back(self, allowance: float) -> bool:
         """Tries the last resort if nothing else has answered. Returns whether it gave a bound."""
-        if not self._answers and self._session.options.domain == "auto":
+        if not self._answers:
             found = self._session.attempt(LAST_RESORT, allowance, self._worst_outcomes)
             self._last_resort = found if isinstance(found, Cost) else None
         return self._last_resort is not None
@@ -99,9 +98,7 @@ class MetricSearch:
         summands = self._session.totals(LAST_RESORT).at_start(self._charges)
         if any(summand.value.has_hazards for summand in summands):
             return None
-        return finite_cost(
-            read_out(summands, prover.plan.context_at(0)), self._session.names, self._wanted[0]
-        )
+        return finite_cost(summands, prover.plan.context_at(0), self._session.names, self._wanted[0])
 
     def _evaluate(self, method: Method, prover: Prover) -> bool:
         """Returns whether more precision might help."""
@@ -127,7 +124,7 @@ class MetricSearch:
         finding = divergence.find_hazard([summand.value for summand in summands], given)
         if finding is None:
             self._answers[initial] = Answer(
-                finite_cost(read_out(summands, given), self._session.names, initial), method
+                finite_cost(summands, given, self._session.names, initial), method
             )
         elif finding.inputs is None:
             self._reasons.append(divergence.why_unknown(plan, finding, prover.failures))

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.domains.pauli.words import from_zero
-from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.context import Context
-from qasm_cost.analysis.expectation.diagram import leaves
+from qasm_cost.analysis.expectation.diagram import ZERO, leaves
 from qasm_cost.analysis.expectation.summands import grouped_by_variables, specialised
 from qasm_cost.analysis.readout import extremes
 from qasm_cost.analysis.readout.pieces import Piece, finest_step, pieces_of
 from qasm_cost.analysis.readout.printing import Printer, add_up
 from qasm_cost.analysis.results import Cost
+from qasm_cost.analysis.rules.extremes import total
 from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
-from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.numbers import Exact
 
 
@@ -33,7 +33,7 @@ class Readout(NamedTuple):
             )
             chosen = [extremes.at_zero(piece) for piece in pieces] if at_zero else pieces
             tops.append(extremes.worst_case(chosen, complete=everywhere))
-        return extremes.total(tops)
+        return total(tops)
 
 
 def read_out(summands: list[Bound], given: Context) -> Readout:
@@ -44,11 +44,19 @@ def read_out(summands: list[Bound], given: Context) -> Readout:
     )
 
 
-def names_of(program: Program) -> Mapping[int, str]:
-    return {symbols.symbol_of(variable): variable.name.replace("%", "_") for variable in program.variables}
+def at_least(summands: list[Bound], given: Context) -> float | None:
+    """A lower bound from |0...0>, over all inputs. Only an enclosure has one."""
+    if any(summand.loose for summand in summands):
+        return None
+    negated = [Bound(algebra.subtract(ZERO, from_zero(summand.value))) for summand in summands]
+    above = extremes.float_above(read_out(negated, given).top())
+    return None if above is None else 0.0 - above
 
 
-def finite_cost(readout: Readout, names: Mapping[int, str], initial: Literal["any", "zero"]) -> Cost:
+def finite_cost(
+    summands: list[Bound], given: Context, names: Mapping[int, str], initial: Literal["any", "zero"]
+) -> Cost:
+    readout = read_out(summands, given)
     pieces = [piece for group in readout.groups for piece in group]
     printer = Printer(names, readout.given)
     texts = [printer.expression(group) for group in readout.groups if group]
@@ -66,6 +74,7 @@ def finite_cost(readout: Readout, names: Mapping[int, str], initial: Literal["an
         expression,
         extremes.float_above(worst),
         extremes.float_above(zero),
+        at_least=at_least(summands, given),
         _ceiling=None if ceiling is None else (ceiling[0], ceiling[1]),
     )
 

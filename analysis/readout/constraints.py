@@ -11,7 +11,7 @@ from qasm_cost.analysis.expectation.cells import cases
 from qasm_cost.analysis.expectation.context import Context, about
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, keys_of, map_terms
 from qasm_cost.analysis.expectation.hazards import without_hazards
-from qasm_cost.analysis.readout.answer import names_of
+from qasm_cost.analysis.expectation.symbols import names_of
 from qasm_cost.analysis.readout.printing import Printer, add_up, join
 from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import numbers

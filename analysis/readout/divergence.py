@@ -9,10 +9,10 @@ from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.context import Context, facts
 from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.analysis.expectation.hazards import Hazard, hazard_of, only_hazards, remaining
+from qasm_cost.analysis.expectation.symbols import names_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.slicing import reads
 from qasm_cost.analysis.plan.steps import Charge
-from qasm_cost.analysis.readout.answer import names_of
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.solver.polyhedra import sample
 

@@ -10,13 +10,14 @@ from typing import Any
 from qasm_cost.analysis.expectation.grammar import Algebra, Reader
 from qasm_cost.analysis.machine.quantities import suggestion
 from qasm_cost.analysis.readout.states import State, read_state
-from qasm_cost.analysis.results import Cost
 from qasm_cost.ir.diagnostics import UsageError
 
 
-def evaluate(cost: Cost, inputs: Mapping[str, float | Fraction], state: State | None) -> float:
+def evaluate(
+    text: str, inputs: Mapping[str, float | Fraction], state: State | None, *, from_zero: bool
+) -> float:
     start = read_state(state)
-    if cost.initial == "zero" and cost.expression is not None and not start.is_zero:
+    if from_zero and not start.is_zero:
         raise UsageError("this cost covers the all-zero start only, so it says nothing about that state")
 
     def value_of(name: str) -> Fraction:
@@ -36,7 +37,6 @@ def evaluate(cost: Cost, inputs: Mapping[str, float | Fraction], state: State | 
         "min": lambda *values: reduce(min, values),
         "pauli": lambda word: Fraction(start.expectation(word)),
     }
-    text = _expression(cost)
 
     def choose(relation: str, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
         return then if getattr(operator, relation)(a, b) else otherwise
@@ -61,7 +61,7 @@ def _square_root(value: Fraction) -> Fraction:
     return Fraction(math.isqrt(int(value * 4**4096)), 2**4096)
 
 
-def to_sympy(cost: Cost) -> Any:
+def to_sympy(text: str) -> Any:
     try:
         import sympy
     except ImportError:
@@ -84,10 +84,4 @@ def to_sympy(cost: Cost) -> Any:
         functions,
         choose,
     )
-    return Reader(_expression(cost), algebra).read()
-
-
-def _expression(cost: Cost) -> str:
-    if cost.expression is None:
-        raise UsageError(f"this cost is {cost.status}, so it has no expression: {cost.reason}")
-    return cost.expression
+    return Reader(text, algebra).read()

@@ -17,15 +17,14 @@ from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.expectation.hazards import doubt, only_hazards, without_hazards
 from qasm_cost.analysis.rules import positivity
 from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution, is_affected
-from qasm_cost.solver.handelman import Certificate
 
 _ROUNDS_UNROLLED = 8
 
 
 class InvariantWitness(NamedTuple):
     invariant: Diagram
-    nonnegative: tuple[Certificate, ...]
-    inductive: tuple[Certificate, ...]
+    nonnegative: tuple[positivity.Proof, ...]
+    inductive: tuple[positivity.Proof, ...]
     decay: "InvariantWitness | None" = None
     """Bounds the sum of all L^n G."""
 

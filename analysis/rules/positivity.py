@@ -5,6 +5,7 @@ split until each monomial under a ball has one sign. A certificate's weights are
 must be positive semidefinite.
 """
 
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from flint import arb, ctx, fmpq
 
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
 from qasm_cost.analysis.expectation import symbols
-from qasm_cost.analysis.expectation.cells import by_sign, cell_of, nonzero_cases
+from qasm_cost.analysis.expectation.cells import Cell, by_sign, cell_of, nonzero_cases
 from qasm_cost.analysis.expectation.context import Context, facts
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms
 from qasm_cost.analysis.transformer.equation import RefusedError
@@ -22,6 +23,7 @@ from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Monomial, Polynomial
 from qasm_cost.solver.handelman import Certificate, Vector, remainder
+from qasm_cost.solver.polyhedra import implies
 
 Magnitudes = Callable[[int], Sequence[int]]
 """For an unknown, unknowns whose sum is at least its absolute value."""
@@ -32,6 +34,14 @@ class Obligation(NamedTuple):
 
     premises: list[Polynomial]
     claim: dict[tuple[Monomial, int], dict[int | None, Exact]]
+    cell: Cell
+
+
+class Proof(NamedTuple):
+    """A Handelman certificate with the premises that it multiplies. It serves any case that implies them."""
+
+    premises: Sequence[Polynomial]
+    products: Certificate
 
 
 def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
@@ -44,14 +54,17 @@ def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
     )
 
 
+def inexact_symbols(part: Diagram) -> list[int]:
+    return sorted(poly.symbols_of(key[1] for key, value in part.terms.items() if isinstance(value, arb)))
+
+
 def obligations(
     expectation: Diagram, context: Context, magnitudes: Magnitudes | None = None
 ) -> Iterator[Obligation]:
     """`magnitudes` is needed if the expectation holds a template's unknowns."""
     for case, part in nonzero_cases(expectation, context):
         bits = {poly.form_of(s): (0, 1) for s in symbols.members(part.reads) if symbols.is_bit(s)}
-        inexact = poly.symbols_of(key[1] for key, value in part.terms.items() if isinstance(value, arb))
-        for piece, signs in by_sign({**bits, **case}, sorted(inexact)):
+        for piece, signs in by_sign({**bits, **case}, inexact_symbols(part)):
             obligation = _obligation(part.terms, piece, signs, magnitudes)
             if obligation.claim:
                 yield obligation
@@ -81,7 +94,7 @@ def _obligation(
         for size in [None] if unknown is None or magnitudes is None else magnitudes(unknown):
             add(monomial, 0, size, error if negative else -error)
     rows = {key: {unknown: value for unknown, value in row.items() if value} for key, row in claim.items()}
-    return Obligation(facts(cell.remaining), {key: row for key, row in rows.items() if row})
+    return Obligation(facts(cell.remaining), {key: row for key, row in rows.items() if row}, cell)
 
 
 def is_positive(weight: Vector, domain: Domain) -> bool:
@@ -102,12 +115,23 @@ def holds(obligation: Obligation, certificate: Certificate, domain: Domain) -> b
     )
 
 
-def check(
-    expectation: Diagram, context: Context, certificates: Sequence[Certificate], domain: Domain, what: str
-) -> bool:
+def _proves(proof: Proof, obligation: Obligation, domain: Domain) -> bool:
+    premises = [poly.substitute(premise.items(), obligation.cell.solved) for premise in proof.premises]
+    return holds(obligation._replace(premises=premises), proof.products, domain) and all(
+        premise in obligation.premises or implies(obligation.premises, premise) for premise in premises
+    )
+
+
+def check(expectation: Diagram, context: Context, proofs: Sequence[Proof], domain: Domain, what: str) -> bool:
     """Raises RefusedError unless the expectation is proved to be at least 0. Returns whether it is 0."""
-    cases = list(obligations(expectation, context))
-    padded = [*certificates, *[{}] * len(cases)]
-    if not all(holds(case, certificate, domain) for case, certificate in zip(cases, padded, strict=False)):
-        raise RefusedError(f"{what} is not proved")
-    return not cases
+    is_zero, waiting = True, deque(proofs)
+    for case in obligations(expectation, context):
+        is_zero = False
+        if holds(case, {}, domain):
+            continue
+        # The proofs mostly come in the order of the cases.
+        fitting = next((i for i, proof in enumerate(waiting) if _proves(proof, case, domain)), None)
+        if fitting is None:
+            raise RefusedError(f"{what} is not proved")
+        waiting.rotate(-fitting - 1)
+    return is_zero

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.expectation import symbols
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
 from qasm_cost.analysis.rules.invariant import InvariantWitness
@@ -46,7 +46,9 @@ class _Proof(NamedTuple):
         if self.solution.value.has_hazards and self.solution.loose:
             return False
         slack = self.witness.inductive if isinstance(self.witness, InvariantWitness) else ()
-        weights = [value for case in slack for weight in case.values() for value in weight.values()]
+        weights = [
+            value for _, products in slack for weight in products.values() for value in weight.values()
+        ]
         return not self.solution.loose or (
             bool(weights) and all(numbers.absolute(value) * 10**12 < 1 for value in weights)
         )
@@ -83,6 +85,10 @@ class Prover(Sharing):
             raise UnprovedError(equation.place, self._reason(equation, choices_before), trapped(equation))
         self.witnesses[equation.problem] = found.witness
         return found.solution
+
+    def confirm(self, equation: Equation, invariant: Diagram) -> Witness | None:
+        """Proves an invariant that was found elsewhere."""
+        return self._templates.confirm(equation, invariant)
 
     def _search(self, equation: Equation) -> _Proof | None:
         """A polynomial takes the same time for any count and reads well. Spelling a counter out is exact."""

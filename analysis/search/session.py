@@ -1,17 +1,14 @@
 """What all metrics and loops of one program share: the plan, the provers and the backend."""
 
 from collections.abc import Callable
-from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
 from flint import ctx
 
-from qasm_cost.analysis.domains.methods import Method, methods_for, prepare
-from qasm_cost.analysis.machine.metrics import metric_named
-from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.domains.methods import Method, prepare
+from qasm_cost.analysis.expectation.symbols import names_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
-from qasm_cost.analysis.readout.answer import names_of
 from qasm_cost.analysis.rules.segments import Totals
 from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.prover import Prover
@@ -29,14 +26,18 @@ class Setback(NamedTuple):
 
 
 class Session:
-    def __init__(self, plan: Plan, options: Options, progress: Callable[[str], None]) -> None:
-        self.plan, self.options, self.progress = plan, options, progress
-        self.inventory = Inventory(plan)
-        self.metric = cache(partial(metric_named, cost_model=options.cost_model))
+    def __init__(
+        self,
+        plan: Plan,
+        inventory: Inventory,
+        methods: list[Method],
+        consultant: Consultant,
+        progress: Callable[[str], None] = lambda _: None,
+    ) -> None:
+        self.plan, self.inventory, self.methods = plan, inventory, methods
+        self.consultant, self.progress = consultant, progress
         self.names = names_of(plan.program)
-        self.methods = methods_for(plan, options.initial, options.domain)
         self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
-        self.consultant = Consultant(options.solver, options.solver_command, keeps=options.keep_systems)
         self._provers: dict[Method, Prover] = {}
         self._totals: dict[Method, Totals] = {}
         self._latest: Prover | None = None
@@ -61,7 +62,7 @@ class Session:
                     plan, domain = prepare(self.plan, method)
                     self._provers[method] = Prover(plan, domain, self.consultant)
                 self._latest = self._provers[method]
-                if self.options.keep_systems:
+                if self.consultant.keeps:
                     self._latest.twins = None  # Each loop is to show a system of its own.
                 return work(self._latest)
         except effort.ExhaustedError:

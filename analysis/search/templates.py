@@ -12,7 +12,7 @@ from qasm_cost.analysis.rules.invariant import InvariantWitness
 from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.shapes import Shape, TooWideError, choice_shape, loop_shape
 from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels
-from qasm_cost.analysis.search.witnesses import certificates_by
+from qasm_cost.analysis.search.witnesses import certificates
 from qasm_cost.analysis.transformer.equation import Equation, Solution, as_an_attempt
 from qasm_cost.ir import effort, numbers
 from qasm_cost.ir.numbers import Exact
@@ -104,10 +104,14 @@ class TemplateSearch:
         """The invariant that an enclosing loop's system gave this equation."""
         for place, hint in self._hints:
             if place == equation.place and (
-                found := self._witness(equation, algebra.scale(hint, numbers.ONE / scale))
+                found := self.confirm(equation, algebra.scale(hint, numbers.ONE / scale))
             ):
-                return self._with_decay(equation, found)
+                return found
         return None
+
+    def confirm(self, equation: Equation, candidate: Diagram) -> InvariantWitness | None:
+        found = self._witness(equation, candidate)
+        return found and self._with_decay(equation, found)
 
     def find(self, equation: Equation) -> InvariantWitness | None:
         found = self._climb(equation, _ladder(equation, MAX_DEGREE), _EFFORT_FOR_A_BOUND)
@@ -156,7 +160,7 @@ class TemplateSearch:
         found = invariant.conditions(equation, candidate)
         solve = partial(self._consultant.solve, equation.place)
         prove = partial(
-            certificates_by, solve, context=equation.context, domain=equation.domain, rays=self._rays
+            certificates, solve, context=equation.context, domain=equation.domain, rays=self._rays
         )
         if (inductive := prove(found.inductive)) is None:
             return None

@@ -1,14 +1,12 @@
 """Finds the Handelman certificates for an expectation that has no unknowns."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.analysis.rules import positivity
-from qasm_cost.analysis.rules.positivity import Obligation
-from qasm_cost.analysis.search.consultant import Consultant
+from qasm_cost.analysis.rules.positivity import Obligation, Proof
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Monomial
@@ -96,18 +94,12 @@ def _certificate(
 
 
 def certificates(
-    expectation: Diagram, context: Context, domain: Domain, rays: Sequence[Vector] = ()
-) -> tuple[Certificate, ...] | None:
+    solve: Solve, expectation: Diagram, context: Context, domain: Domain, rays: Sequence[Vector] = ()
+) -> tuple[Proof, ...] | None:
     """One for each case of `positivity.obligations`, or None. `rays` are further positive observables."""
-    return certificates_by(partial(Consultant().solve, 0), expectation, context, domain, rays)
-
-
-def certificates_by(
-    solve: Solve, expectation: Diagram, context: Context, domain: Domain, rays: Sequence[Vector]
-) -> tuple[Certificate, ...] | None:
     found = []
     for obligation in positivity.obligations(expectation, context):
         if (certificate := _certificate(obligation, domain, rays, solve)) is None:
             return None
-        found.append(certificate)
+        found.append(Proof(obligation.premises, certificate))
     return tuple(found)

@@ -86,6 +86,7 @@ def _total(names: str, cost: Cost, result: FileResult) -> str:
         relation, _, value = phrases.value(cost, result.report.qubits).partition(" ")
         figure = value if relation == "=" else f"≤ {value}"
         note = f"{'exact' if relation == '=' else 'upper bound'}, {STARTS[cost.initial]}"
+        note += f"; {least}" if (least := phrases.at_least(cost)) else ""
     lines = [_tag("h3", names), _tag("p", figure, f"figure {cost.status}"), _tag("p", note, "faint")]
     return f'<div class="card">{"".join(lines)}</div>'
 

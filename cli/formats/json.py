@@ -45,6 +45,7 @@ def _cost(cost: Cost) -> dict[str, Any]:
         "expression": cost.expression,
         "worst_case": cost.worst_case,
         "zero_state": cost.zero_state,
+        "at_least": cost.at_least,
         "reason": cost.reason,
         "assumptions": cost.assumptions,
     }

@@ -17,7 +17,6 @@ WALK = "input int n; int k = 0; while (k < n) { TICK; if (flip(c)) k += 2; else 
 ANGLED = "bit ok = 0; while (!ok) { TICK; ok = bias(c); }"
 STICKY = "bit b = 1; while (b) { TICK; h c; b = measure c; }"
 CHOICE = "extern d() -> bit; if (d()) { TICK; }"
-FORMAT_1 = Path(__file__).with_name("format_1")
 VERIFY = str(Path(sys.executable).with_name("qasm-cost-verify"))
 
 
@@ -88,7 +87,7 @@ def test_a_smaller_invariant_is_refused(body):
 
 def test_a_negative_multiplier_is_refused():
     certificate, claim = certified(WALK)
-    (entry, *_), *_ = claim["steps"][0]["nonnegative"]
+    entry = claim["steps"][0]["nonnegative"][0]["products"][0]
     entry["weight"] = {"0x0": "-2"}
     assert "at least 0 is not proved" in refusal(text_of(WALK), certificate)
 
@@ -146,6 +145,7 @@ def test_an_expression_is_never_run(tmp_path):
 def test_no_damage_makes_a_false_claim_pass(body, too_low):
     certificate, claim = certified(body)
     claim.update(expression=too_low, status="bound", worst_case=None, zero_state=None)
+    certificate["loops"] = []
     generator = random.Random(7)
     for _ in range(60):
         damaged = parent = copy.deepcopy(certificate)
@@ -157,11 +157,55 @@ def test_no_damage_makes_a_false_claim_pass(body, too_low):
         assert refusal(text_of(body), damaged)
 
 
-@pytest.mark.parametrize("name", ["series", "residual", "invariant", "unrolling"])
-def test_stored_certificates_still_verify(name):
-    stored = json.loads((FORMAT_1 / f"{name}.json").read_text())
-    assert name in [step["rule"] for step in stored["claims"][0]["steps"]]
-    assert refusal((FORMAT_1 / f"{name}.qasm").read_text(), stored) is None
+def test_a_loop_has_its_own_claim():
+    body = "input uint n; for uint i in [1:n] { " + RETRY + " }"
+    certificate, _ = certified(body)
+    assert [claim["expression"] for claim in certificate["loops"]] == ["2*n", "2"]
+    certificate["loops"][1].update(status="bound", expression="3/2")
+    assert "in the loop at line" in refusal(text_of(body), certificate)
+
+
+def test_every_call_of_a_loop_needs_a_proof():
+    body = "def wait(int n) { int k = 0; while (k < n) { TICK; k += 1; } }"
+    body += "input int a; input int b; wait(a); wait(b + 5);"
+    certificate, _ = certified(body)
+    del certificate["loops"][0]["runs"][1]
+    assert refusal(text_of(body), certificate)
+
+
+def test_a_higher_at_least_is_refused():
+    certificate, claim = certified(ANGLED)
+    claim["at_least"] = claim["zero_state"]
+    assert "at_least" in refusal(text_of(ANGLED), certificate)
+
+
+def test_a_bound_proves_no_at_least():
+    certificate, claim = certified(CHOICE)
+    claim["at_least"] = 0.5
+    assert "at_least" in refusal(text_of(CHOICE), certificate)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda body: body.replace("input int n; int k = 0;", "int k = 0; input int n;"),
+        lambda body: "int spare = 1; bit unused;\n\n" + body,
+        lambda body: body.replace("k", "j").replace("TICj", "TICK"),
+    ],
+)
+def test_a_proof_does_not_depend_on_how_variables_are_numbered(edit):
+    assert refusal(text_of(edit(WALK)), certified(WALK)[0]) is None
+
+
+@pytest.mark.parametrize("domain", ["pauli", "subspace"])
+def test_a_witness_reads_only_what_is_followed(domain):
+    body = "bit flag = flip(c); " + RETRY + " if (flag) { TICK; }"
+    certificate = outcome_of(body, certificate=True, domain=domain).certificate
+    # The subspace domain keeps `flag` in its bit patterns, and no domain follows the idle qubit.
+    term = ["2", ["flag"], "0x0", "0x0"] if domain == "subspace" else ["2", [], "0x1", "0x0"]
+    step = {"rule": "invariant", "invariant": [{"terms": [term]}], "nonnegative": [], "inductive": []}
+    certificate["claims"][0]["steps"][0].update(step, decay={"rule": "none"})
+    assert "is not followed there" in refusal(text_of(body), certificate)
 
 
 def test_the_commands(tmp_path):
@@ -179,7 +223,9 @@ def test_the_commands(tmp_path):
         0,
         "proved ticks <= 2*(n + 1)*(n >= 1) from every start state",
     )
-    assert not [name for name in ("pysmt", "z3", "analysis.search", "solver.system") if name in done.stderr]
+    assert not [
+        name for name in ("pysmt", "z3", "analysis.search", "analysis.readout") if name in done.stderr
+    ]
     proof.write_text(proof.read_text().replace("2*(n + 1)", "2*n"))
     assert subprocess.run([VERIFY, program, proof], capture_output=True).returncode == 1
     assert subprocess.run([VERIFY, program, tmp_path / "absent"], capture_output=True).returncode == 2

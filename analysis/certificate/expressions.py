@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from collections.abc import Mapping
 from functools import partial, reduce
 
 from flint import fmpq
@@ -12,10 +13,8 @@ from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, bind, constant, leaf, leaves
 from qasm_cost.analysis.expectation.grammar import Algebra, Reader
 from qasm_cost.analysis.expectation.summands import grouped_by_variables
-from qasm_cost.analysis.expectation.symbols import symbol_of
-from qasm_cost.analysis.transformer.equation import Bound, RefusedError
+from qasm_cost.analysis.transformer.equation import RefusedError
 from qasm_cost.ir import numbers
-from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.diagnostics import UsageError
 
 _MAX_POWER = 64
@@ -91,15 +90,20 @@ def _root(two: _Sum) -> _Sum:
     return _Sum(constant(numbers.SQRT_HALF * 2))
 
 
-def _terms(program: Program, expression: str) -> tuple[Diagram, ...]:
-    inputs = {v.name: _Sum(algebra.from_polynomial({(symbol_of(v),): 1})) for v in program.inputs}
+def _terms(expression: str, names: Mapping[str, int], qubits: int) -> tuple[Diagram, ...]:
+    variables = {}
+    for name, symbol in names.items():
+        # A rescaled counter is printed as the arithmetic that gives it.
+        token = f"rescaled.{symbol}" if name.startswith("(") else name
+        expression = expression.replace(name, f"({token})") if token != name else expression
+        variables[token] = _Sum(algebra.from_polynomial({(symbol,): 1}))
     meaning = Algebra(
         lambda value: _Sum(constant(numbers.rational(value))),
-        inputs.__getitem__,
+        variables.__getitem__,
         {
             "max": lambda a, b: _choose("ge", a, b, a, b),
             "sqrt": _root,
-            "pauli": partial(_pauli, len(program.qubits)),
+            "pauli": partial(_pauli, qubits),
         },
         _choose,
     )
@@ -110,9 +114,9 @@ def _terms(program: Program, expression: str) -> tuple[Diagram, ...]:
         raise RefusedError("the stated expression is not one that qasm-cost writes") from None
 
 
-def margins(program: Program, expression: str, proved: list[Bound]) -> list[Diagram]:
+def margins(expression: str, names: Mapping[str, int], qubits: int, proved: list[Diagram]) -> list[Diagram]:
     """Diagrams that add up to the stated bound less the proved one. Each must be at least 0."""
-    parts = [*_terms(program, expression), *[algebra.subtract(ZERO, summand.value) for summand in proved]]
+    parts = [*_terms(expression, names, qubits), *[algebra.subtract(ZERO, summand) for summand in proved]]
     groups = grouped_by_variables(parts, apart_above=math.inf)
     many = math.prod(len(leaves(group)) for group in groups) > _MAX_JOINT_CASES
     return groups if many else [algebra.add(*groups)]

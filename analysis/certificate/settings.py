@@ -1,0 +1,47 @@
+"""The settings that a certificate's claims are for. They are part of each claim, so they are stored."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from qasm_cost.analysis.certificate.codec import expect_type, read_rational
+from qasm_cost.analysis.machine.prices import BUILT_IN_METRICS, Prices
+from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.transformer.equation import RefusedError
+from qasm_cost.ir import numbers
+
+
+def write_settings(options: Options) -> dict[str, Any]:
+    return {
+        "inputs": dict(options.inputs),
+        "expect": list(options.expect),
+        "cost_model": {name: write_prices(prices) for name, prices in options.cost_model.items()},
+    }
+
+
+def read_settings(certificate: Any) -> Options:
+    cost_model = {name: read_prices(prices) for name, prices in certificate["cost_model"].items()}
+    if any(name in BUILT_IN_METRICS or ":" in name for name in cost_model):
+        raise RefusedError("the certificate redefines a built-in metric")
+    return Options(
+        cost_model=cost_model,
+        expect=tuple(expect_type(text, str) for text in certificate["expect"]),
+        inputs={name: expect_type(text, str) for name, text in certificate["inputs"].items()},
+    )
+
+
+def write_prices(prices: Prices) -> dict[str, Any]:
+    plain = {
+        name: str(value) for name, value in vars(prices).items() if name != "gates" and value is not None
+    }
+    return {"gates": {name: str(price) for name, price in prices.gates.items()}, **plain}
+
+
+def read_prices(data: Mapping[str, Any]) -> Prices:
+    def price(text: Any) -> Fraction:
+        if read_rational(text) < 0:
+            raise ValueError("a price is negative")
+        return numbers.fraction(read_rational(text))
+
+    plain = {name: price(text) for name, text in data.items() if name != "gates"}
+    return Prices({name: price(text) for name, text in data["gates"].items()}, **plain)

@@ -1,0 +1,66 @@
+"""A loop's figure is about that loop, and nothing rests on skipping a statement."""
+
+import math
+from fractions import Fraction
+
+import pytest
+
+from tests.analysis.programs import BIAS, RETRY, cost_of, outcome_of
+
+WILD_INDEX = "input int k; x q[k];"
+
+
+def figures(body, **options):
+    return [loop.metrics["ticks"] for loop in outcome_of(body, metrics=("ticks",), **options).report.loops]
+
+
+def test_a_loop_is_not_infinite_because_of_what_follows_it():
+    body = "int stake = 1; bit ok = 0; while (!ok) { TICK; ok = flip(c); stake *= 2; }"
+    body += "\n// @cost.tick stake\nx c;"
+    assert cost_of(body).status == "infinite"
+    assert [(cost.status, cost.expression) for cost in figures(body)] == [("exact", "2")]
+
+
+def test_an_inner_loop_is_not_infinite_because_it_is_run_for_ever():
+    outer, inner = figures("while (true) { " + RETRY + " }")
+    assert (outer.status, inner.expression) == ("infinite", "2")
+
+
+def test_no_loop_is_finite_around_one_that_never_ends():
+    body = "if (flip(c)) { while (true) { TICK; } } else { for int i in {0, 1} { while (true) { TICK; } } }"
+    assert [cost.status for cost in figures(body)] == ["infinite"] * 3
+
+
+def test_a_divergence_does_not_cross_an_unsupported_statement():
+    assert cost_of(WILD_INDEX + "if (k > 3) { while (true) { TICK; } }").status == "unknown"
+
+
+def test_a_loop_that_may_meet_an_unsupported_statement_has_no_cap():
+    body = "input int k; bit ok = 0; while (!ok) { TICK; ok = flip(c); x q[k]; }"
+    (loop,) = outcome_of(body, confidence=Fraction(999, 1000)).report.loops
+    assert loop.rounds_for_confidence is None
+
+
+def test_zero_state_is_about_the_state_at_the_entry():
+    # The loop is entered in |1>, where it takes no round. From |0> it takes two on average.
+    body = "reset c; x c; for int i in [0:0] { bit b = measure c; while (!b) { TICK; b = flip(c); } }"
+    assert figures(body, domain="pauli")[0].zero_state == 2
+    assert figures(body, domain="subspace")[0].zero_state is None
+
+
+def test_an_enclosure_has_both_ends():
+    cost = cost_of("bit ok = 0; while (!ok) { TICK; ok = bias(c); }")
+    assert cost.at_least < 1 / BIAS < cost.zero_state
+    assert math.isclose(cost.at_least, cost.zero_state, rel_tol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("body", "least"),
+    [
+        ("bit b = 1; while (b) { TICK; h c; b = measure c; }", 2),
+        ("input uint n; TICK; for uint i in [1:n] { TICK; }", 1),
+        ("extern d() -> bit; if (d()) { TICK; }", None),
+    ],
+)
+def test_at_least_is_from_zero_over_all_inputs(body, least):
+    assert cost_of(body).at_least == least
