@@ -20,10 +20,10 @@ from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Monomial, symbols_of
 from qasm_cost.solver.equalities import best_effort
-from qasm_cost.solver.handelman import Product, Vector
+from qasm_cost.solver.handelman import Vector
 from qasm_cost.solver.multipliers import require_nonnegative
 from qasm_cost.solver.polyhedra import sample
-from qasm_cost.solver.system import System
+from qasm_cost.solver.system import Linear, System
 
 _MAX_FREE_OBSERVABLES = 12
 _PADDING = fmpq(1, 1 << 38)
@@ -63,6 +63,7 @@ class Synthesis:
         self._system = System()
         self._leading: dict[Monomial, int] = {}
         self._signed: dict[int, Sequence[int]] = {}
+        self._rays_of: dict[int, Vector] = {}
 
     def _channel(self, monomial: Monomial, observable: int) -> int:
         if self.scratch:
@@ -130,24 +131,32 @@ class Synthesis:
         values = best_effort(rows, approximate=padded)
         return {unknown: values.get(unknown, numbers.ZERO) for unknown in self._observable_unknowns()}
 
+    def _require(self, claim: Diagram, equation: Equation) -> range:
+        """Adds that the claim is at least 0, and returns the unknowns that this takes."""
+        first = len(self._system.names)
+        for case in positivity.obligations(claim, equation.context, self._magnitudes):
+            rays = positive_observables(case, equation.domain)
+            found = require_nonnegative(self._system, case.claim, case.premises, rays)
+            self._rays_of |= {unknown: ray for unknown, (_, ray) in found.items()}
+        return range(first, len(self._system.names))
+
     def solve(self, consultant: Consultant) -> list[Diagram] | None:
         """The invariant of each entry, or None if there are none of this shape."""
         pinned = self._pinned() if self.is_pinned else {}
-        multipliers: dict[int, tuple[Product, Vector]] = {}
+        slack: Linear = {}
         for entry in self.entries:
             nonnegative, inductive = entry.claims
             if not self.settings.strict and not pinned:
                 nonnegative = algebra.keep(nonnegative, lambda key: not key[2])
-            for claim in (with_values(nonnegative, pinned), with_values(inductive, pinned)):
-                for case in positivity.obligations(claim, entry.equation.context, self._magnitudes):
-                    rays = positive_observables(case, entry.equation.domain)
-                    multipliers |= require_nonnegative(self._system, case.claim, case.premises, rays)
-        self._system.goals = self._objectives()
-        self._system.goals.insert(2, self._steepest_slopes())
+            self._require(with_values(nonnegative, pinned), entry.equation)
+            slack |= dict.fromkeys(self._require(with_values(inductive, pinned), entry.equation), numbers.ONE)
+        entered, anywhere, inner = self._objectives()
+        # Only an invariant without slack can be exact.
+        self._system.goals = [entered, anywhere, self._steepest_slopes(), inner, slack]
         model = consultant.solve(self.entries[0].equation.place, self._system)
         if model is None:
             return None
-        used = [ray for unknown, (_, ray) in multipliers.items() if model[unknown]]
+        used = [ray for unknown, ray in self._rays_of.items() if model[unknown]]
         self.rays = list({id(ray): ray for ray in used if len(ray) > 2}.values())
         if consultant.keeps:
             consultant.keep("upper invariant", self._system, [_posed(e, pinned) for e in self.entries])
