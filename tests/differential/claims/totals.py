@@ -13,7 +13,7 @@ def check(truth, report, verdict):
             verdict.count("void, as an overflow is assumed away")
             continue
         verdict.count(f"{_kind_of(truth.case, metric)} {cost.status}")
-        if getattr(cost, "at_least", None) is not None:
+        if cost.at_least is not None:
             verdict.count("at_least")
         for kind, detail in false_claims(truth, metric, cost):
             verdict.add(kind, f"{metric}: {detail}")
@@ -55,7 +55,7 @@ def contradiction(case, metric, cost, value, true, from_zero):
         return None
     if cost.status == "exact" and value is not None and not is_close(value, true.value, TOLERANCE):
         return "not-exact", f"{cost.expression} is {value}, not {true.value}"
-    floor = getattr(cost, "at_least", None)
+    floor = cost.at_least
     if from_zero and floor is not None and not is_at_least(true.value, floor, TOLERANCE):
         return "floor-too-high", f"at_least is {floor}, above {true.value}"
     return None
