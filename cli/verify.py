@@ -51,6 +51,11 @@ def _lines(verified: "Verified") -> list[str]:
             f"with prices for {name}: "
             + ", ".join(f"{k} = {v}" for k, v in [*prices.gates.items(), *others.items()])
         )
+    if options.noise is not None:
+        from qasm_cost.analysis.machine.noise_file import as_table
+
+        pragmas = "and with" if options.noise.pragmas else "but without"
+        lines.append(f"with noise {json.dumps(as_table(options.noise))}, {pragmas} any Braket noise pragmas")
     for metric, stated, loop in verified.claims:
         relation = "=" if stated.status == "exact" else "<="
         start = "from every start state" if stated.initial == "any" else "from the all-zero start"

@@ -1,10 +1,13 @@
 """The settings that a certificate's claims are for. They are part of each claim, so they are stored."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from qasm_cost.analysis.certificate.codec import expect_type, read_rational
+from qasm_cost.analysis.machine.noise import NoiseModel
+from qasm_cost.analysis.machine.noise_file import as_table, noise_from
 from qasm_cost.analysis.machine.prices import BUILT_IN_METRICS, Prices
 from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.transformer.equation import RefusedError
@@ -16,6 +19,11 @@ def write_settings(options: Options) -> dict[str, Any]:
         "inputs": dict(options.inputs),
         "expect": list(options.expect),
         "cost_model": {name: write_prices(prices) for name, prices in options.cost_model.items()},
+        **(
+            {"noise": {"rates": as_table(noise), "pragmas": noise.pragmas}}
+            if (noise := options.noise)
+            else {}
+        ),
     }
 
 
@@ -25,9 +33,16 @@ def read_settings(certificate: Any) -> Options:
         raise RefusedError("the certificate redefines a built-in metric")
     return Options(
         cost_model=cost_model,
+        noise=read_noise(certificate["noise"]) if "noise" in certificate else None,
         expect=tuple(expect_type(text, str) for text in certificate["expect"]),
         inputs={name: expect_type(text, str) for name, text in certificate["inputs"].items()},
     )
+
+
+def read_noise(data: Any) -> NoiseModel:
+    """A device's rates may name gates and qubits that the program lacks."""
+    model = noise_from(expect_type(data["rates"], dict), "noise")
+    return replace(model, pragmas=expect_type(data["pragmas"], bool), origin=None)
 
 
 def write_prices(prices: Prices) -> dict[str, Any]:

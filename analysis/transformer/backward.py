@@ -31,9 +31,9 @@ class Transformer(NamedTuple):
         # Only a stepwise domain hands over quantum steps. The others take those of a block together.
         quantum = cast(Stepwise, self.domain)
         match step:
-            case Circuit():  # U^H A U
+            case Circuit():  # U^H A U for a gate, and the sum of all K^H A K for a reset or a noise channel
                 return Bound(quantum.through_circuit(step, after))
-            case Observe():  # P0 A[x := 0] P0 + P1 A[x := 1] P1
+            case Observe():  # P0 A[x := 0] P0 + P1 A[x := 1] P1, where a misread mixes the two A
                 return Bound(quantum.through_measurement(step, after))
             case Let(symbol, value):  # A[x := e]
                 return Bound(algebra.assign(after, symbol, value))
