@@ -23,3 +23,5 @@ MAX_SPLIT_CASES = 4_096
 """The most ways to choose the run-time slices of one statement."""
 MAX_SPLIT_WORK = 200_000
 """Those ways times the size of what is sliced."""
+MAX_RECURSION_WORK = 100_000
+"""The part of the expansion that one recursion may use before it counts as unbounded."""

@@ -35,7 +35,7 @@ def lower(
     cx = Context(module, problems, deadline, STEPS)
     cx.fixed_inputs, cx.marked_gates = inputs, marked_gates
     cx.dependencies.is_on = timing
-    first = _count_declared_qubits(module, problems, deadline) if module.physical_qubits else 0
+    first = _count_declared_qubits(module, inputs, problems, deadline) if module.physical_qubits else 0
     cx.physical_qubits = {number: first + rank for rank, number in enumerate(module.physical_qubits)}
     cx.run(module.statements)
     if all(isinstance(statement.node, ast.Include) for statement in module.statements):
@@ -65,9 +65,12 @@ def lower(
     return without_unread_stores(cx, program)
 
 
-def _count_declared_qubits(module: Module, problems: Problems, deadline: Deadline) -> int:
+def _count_declared_qubits(
+    module: Module, inputs: Mapping[str, str], problems: Problems, deadline: Deadline
+) -> int:
     """Physical qubits are numbered after the declared ones, whose sizes only declarations can affect."""
     cx = Context(module, problems.scratch(), deadline, STEPS)
+    cx.fixed_inputs = inputs
     kinds = ast.QubitDeclaration | ast.ConstantDeclaration | ast.ClassicalDeclaration | ast.IODeclaration
     with cx.skipped(), contextlib.suppress(ProgramError):
         cx.run([statement for statement in module.statements if isinstance(statement.node, kinds)])

@@ -6,7 +6,7 @@ from typing import Any
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering import charges
-from qasm_cost.frontend.lowering.classical import declarations
+from qasm_cost.frontend.lowering.classical import declarations, sizes
 from qasm_cost.frontend.lowering.classical.expressions import evaluate
 from qasm_cost.frontend.lowering.control import branches, loops, regions, splitting, subroutines, writes
 from qasm_cost.frontend.lowering.control.unsupported import give_up
@@ -111,7 +111,7 @@ def _lower(cx: Context, statement: Statement) -> None:
     checkpoint = cx.checkpoint() if statement.bodies and block is not None else None
     outer_reads, cx.dependencies.reads = cx.dependencies.reads, []
     try:
-        _check_place(cx, kind)
+        _check_place(cx, statement.node)
         splitting.by_cases(cx, lambda: _LOWERINGS[kind](cx, statement.node))
     except (AbandonedError, UnsupportedError) as error:
         cause = error.cause if isinstance(error, UnsupportedError) else None
@@ -131,13 +131,18 @@ def _lower(cx: Context, statement: Statement) -> None:
         cx.frame.replays[key] = statement.span, graph.operations[block][start:]
 
 
-def _check_place(cx: Context, kind: type) -> None:
+def _check_place(cx: Context, node: Any) -> None:
+    kind = type(node)
     if kind in _GLOBAL_ONLY and not cx.is_global:
         raise cx.error("misplaced", f"{_GLOBAL_ONLY[kind]} at the top level of a file", None)
-    if cx.frame.is_gate and kind not in _ALLOWED_IN_GATES:
-        raise cx.error(
-            "misplaced", "a gate's body can only apply gates", None, "use a `def` for anything else"
-        )
+    if not cx.frame.is_gate or kind in _ALLOWED_IN_GATES:
+        return
+    rule, help = "a gate's body can only apply gates", "use a `def` for anything else"
+    if kind is not ast.QuantumReset and (kind is not ast.QuantumMeasurementStatement or node.target):
+        raise cx.error("misplaced", rule, None, help)
+    if cx.frame.modifiers.changes_gates:
+        raise cx.error("misplaced", "a gate that measures or resets cannot be controlled or inverted", None)
+    cx.tolerate(rule, None, help)
 
 
 def _recover(cx: Context, statement: Statement, cause: Unmodelled | None) -> None:
@@ -204,4 +209,4 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.CompoundStatement: lambda cx, _: cx.run_scoped(cx.statement.bodies[0]),
 }
 
-STEPS = Steps(run, subroutines.call, measurements.measure, give_up)
+STEPS = Steps(run, subroutines.call, measurements.measure, sizes.fixed_value, give_up)

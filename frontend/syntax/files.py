@@ -10,7 +10,7 @@ from qasm_cost.frontend.limits import MAX_BYTES, MAX_INCLUDES
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.source import Source, read
 from qasm_cost.frontend.syntax.channels import ChannelReader
-from qasm_cost.frontend.syntax.dialects import freed_keywords
+from qasm_cost.frontend.syntax.drafts import freed_keywords
 from qasm_cost.frontend.syntax.fragments import Fragments
 from qasm_cost.frontend.syntax.markers import VERSION, Separated, separate
 from qasm_cost.frontend.syntax.outline import Outline

@@ -5,7 +5,7 @@ from typing import Any
 
 from qasm_cost.frontend import limits
 from qasm_cost.frontend.problems import Problems
-from qasm_cost.frontend.syntax.dialects import respell
+from qasm_cost.frontend.syntax.drafts import respell
 from qasm_cost.frontend.syntax.plain import PlainReader
 from qasm_cost.frontend.syntax.reference import InvalidError, Rejected, Word, accepted_length, parse_words
 from qasm_cost.frontend.syntax.templates import Template, compile_template

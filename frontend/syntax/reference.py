@@ -43,6 +43,16 @@ class Word(NamedTuple):
     """Among the words of the text. A word that a dialect adds takes the position of a neighbour."""
 
 
+def closing(words: Sequence[Word], start: int) -> int:
+    """The index of the bracket that closes the one at `start`, or that of the last word."""
+    depth = 0
+    for index in range(start, len(words)):
+        depth += (words[index].shape in ("(", "[", "{")) - (words[index].shape in (")", "]", "}"))
+        if depth == 0:
+            return index
+    return len(words) - 1
+
+
 class Rejected(NamedTuple):
     accepted: int
     """How many words come before the first one that cannot continue the statement."""

@@ -12,6 +12,7 @@ from qasm_cost.frontend.source import from_text
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import ProgramError
 from qasm_cost.ir.expr import MEANING, Op, Var
+from qasm_cost.ir.unitary import Unmodelled
 from qasm_cost.ir.verify import verify
 
 HEADER = 'include "stdgates.inc"; '
@@ -87,7 +88,7 @@ def _perform(operation, store, outcomes, result):
     result.trace.append(operation)
     if isinstance(operation, cfg.Tick):
         result.charges[operation.metric] += max(0, value_of(operation.amount, store) * operation.scale)
-    elif isinstance(operation, cfg.Delay):
+    elif isinstance(operation, cfg.Delay) and not isinstance(operation.amount, Unmodelled):
         result.charges[operation.unit] += max(
             0, value_of(operation.amount, store) * Fraction(operation.scale)
         )

@@ -58,7 +58,9 @@ def convert(cx: Context, value: Value, target: Type, node: Node, is_explicit: bo
 
 
 def _is_standard(source: Type, target: Type, is_explicit: bool) -> bool:
-    """Left implicit, these are too common to be worth a warning: `angle a = 0;`."""
+    """Some are too common to be worth a warning while they are implicit, as in `angle a = 0;`."""
+    if (source.kind, target.kind) == ("float", "bit"):
+        return False
     pairs = (("int", "angle"), ("uint", "angle"), ("bit", "float"))
     return not (is_explicit and (source.kind, target.kind) in pairs and source != BIT)
 
@@ -164,7 +166,7 @@ def _to_bit(cx: Context, value: Value, target: Type, node: Node, is_explicit: bo
         return _to_register(cx, value, target, node, is_explicit)
     if isinstance(value, Bits) and len(value.bits) > 1 and target.kind == "bit" and not is_explicit:
         return None
-    if type_of(value) in (DURATION, COMPLEX) or (type_of(value) == FLOAT and target.kind == "bit"):
+    if type_of(value) in (DURATION, COMPLEX):
         return None
     return Integer(integers.truth(to_condition(cx, value, node)), target)
 

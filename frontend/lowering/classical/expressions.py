@@ -141,6 +141,8 @@ def _named(cx: Context, node: ast.Identifier) -> Entity:
             "type-mismatch", f"`{node.name}` is a subroutine", node, f"call it: `{node.name}(...)`"
         )
     if isinstance(symbol, Variable | Array | Chosen | ReadOnly | Qubits):
+        if cx.needs_constant:
+            return cx.steps.fixed_value(cx, node)
         _check_variable(cx, node, isinstance(symbol, Qubits))
     entity: Entity = symbol
     return entity
@@ -157,8 +159,6 @@ def _option(cx: Context, alias: Varying) -> Any:
 
 
 def _check_variable(cx: Context, node: ast.Identifier, is_quantum: bool) -> None:
-    if cx.needs_constant:
-        raise cx.error("not-constant", f"`{node.name}` is not a constant", node, "declare it with `const`")
     if cx.frame.definition is None or cx.is_local(node.name):
         return
     if cx.frame.is_gate and is_quantum:

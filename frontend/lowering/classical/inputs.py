@@ -83,7 +83,7 @@ def fix(
                 raise BadOptionError("an array is written in braces, as in {1, 2}")
             if isinstance(place, Variable):
                 _check_fit(value, place.type)
-                value = convert(cx, value, place.type, node)
+                value = cx.fixed_values[name] = convert(cx, value, place.type, node)
     except BadOptionError as error:
         raise UsageError(f"--input {name}={text} does not fit `{place.type}`: {error.message}") from None
     finally:

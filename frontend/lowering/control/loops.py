@@ -22,6 +22,7 @@ from qasm_cost.frontend.lowering.classical.expressions import (
 from qasm_cost.frontend.lowering.classical.widths import note_overflow
 from qasm_cost.frontend.lowering.control import regions, writes
 from qasm_cost.frontend.lowering.control.splitting import decide
+from qasm_cost.frontend.lowering.control.wraps import end_of_range
 from qasm_cost.frontend.lowering.state import integers
 from qasm_cost.frontend.lowering.state.context import Context, Exits, Trial, UnrollError, UnsupportedError
 from qasm_cost.frontend.lowering.state.graph import Edge, Unwritten
@@ -196,6 +197,8 @@ def _for_round(cx: Context, type: Type, value: Value, fits: bool = False) -> lis
         node.identifier,
     )
     cx.dependencies.bind(variable.cells)
+    if type.kind == "uint" and isinstance(value, Integer) and isinstance(cell := variable.cells[0], Var):
+        cx.counters[cell] = bounds(value.expr)
     return _round(cx, "for", {node.identifier.name: variable})
 
 
@@ -217,12 +220,12 @@ def _check_for(cx: Context, type: Type, is_skipped: bool) -> None:
 def _range(cx: Context, node: ast.RangeDefinition) -> _Range:
     if node.start is None or node.end is None:
         raise cx.error("type-mismatch", "the range of a `for` needs both of its ends", node)
-    start = integer(cx, node.start)
+    start = end_of_range(cx, node.start)
     start = cx.save(start) if has_call(cx, [node.step, node.end]) else start
     step = 1 if node.step is None else cx.save(integer(cx, node.step), "%step")
     if step == 0:
         cx.fault("bad-value", "the step of a range cannot be 0", node.step)
-    return _Range(start, step or 1, cx.save(integer(cx, node.end), "%stop"))
+    return _Range(start, step or 1, cx.save(end_of_range(cx, node.end), "%stop"))
 
 
 def _items(cx: Context, node: ast.Expression | ast.DiscreteSet) -> list[Value]:

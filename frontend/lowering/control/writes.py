@@ -45,6 +45,10 @@ def written_by(cx: Context, statement: Statement) -> list[Cell]:
     return _written(cx, summary._replace(targets=set()) if is_alias else summary)
 
 
+def written_names(cx: Context, statement: Statement) -> set[str]:
+    return {name for name, _ in _whole(cx, statement).targets}
+
+
 def called_by(cx: Context, statement: Statement) -> list[Statement]:
     return _callees(cx, _whole(cx, statement))
 

@@ -28,6 +28,8 @@ def include(cx: Context, node: ast.Include) -> None:
 
 def define_gate(cx: Context, node: ast.QuantumGateDefinition) -> None:
     name = node.name.name
+    if name in cx.gates and cx.gates[name][1] is cx.statement:
+        return
     if name in cx.gates or name == "U" or isinstance(cx.globals.get(name), Subroutine):
         raise cx.error("redeclared", f"`{name}` is already defined", node.name)
     if _is_included(cx, name):
@@ -43,6 +45,15 @@ def define_calibration(cx: Context, node: ast.CalibrationDefinition) -> None:
 
 def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
     """A library gate, or the `gate`, `opaque` or `defcal` statement that defines it."""
+    gate = _find(cx, node)
+    if isinstance(gate, Statement) and any(caller is gate for caller in cx.calls):
+        raise cx.error(
+            "unknown-gate", f"the gate `{node.name.name}` is defined in terms of itself", node.name
+        )
+    return gate
+
+
+def _find(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
     name = node.name.name
     own = cx.gates.get(name)
     if own and _is_visible(cx, own[0]):
@@ -58,12 +69,18 @@ def find_gate(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
         if not own:
             cx.routine_gates[name] = _library_gate(cx, name)
         return _library_gate(cx, name)
-    if own:
-        raise cx.error(
-            "unknown-gate", f"a gate can call only gates defined before it, not `{name}`", node.name
-        )
+    if definition := own[1] if own else _later_definition(cx, name):
+        if definition is not cx.frame.definition:
+            cx.tolerate("a gate must be defined before it is used", node.name)
+        cx.gates.setdefault(name, (len(cx.gates), definition))
+        return definition
     help = did_you_mean(name, all_names(cx)) or f"define it before this line with `gate {name} ...`"
     raise cx.error("unknown-gate", f"there is no gate `{name}`", node.name, help)
+
+
+def _later_definition(cx: Context, name: str) -> Statement | None:
+    gates = (each for each in cx.module.statements if isinstance(each.node, ast.QuantumGateDefinition))
+    return next((each for each in gates if each.node.name.name == name), None)
 
 
 def all_names(cx: Context) -> frozenset[str]:

@@ -29,7 +29,7 @@ def lower_plain(cx: Context, plain: Plain, span: Span) -> Gate | Measure | Reset
             return None
         return Measure(qubits[0], bit, span) if name == "measure" else Reset(qubits[0], span)
     gate, modifiers = cx.routine_gates.get(name), cx.frame.modifiers
-    if gate is None or modifiers.controls or modifiers.exponents or modifiers.is_under_root:
+    if gate is None or modifiers.changes_gates:
         return None
     if not len(set(qubits)) == len(qubits) == gate.controls + gate.targets:
         return None

@@ -38,7 +38,7 @@ NOWHERE = 1 << 62
 """The number of a variable in code that cannot run."""
 
 _DEPEND_ON_CASE = ("index-out-of-range", "size-mismatch", "type-mismatch", "repeated-qubit", "bad-value")
-"""In one case of a split these are no errors, since no run may take that case."""
+"""In one case of a split, or one level of a recursion, these are no errors: no run may get there."""
 
 
 class AbandonedError(Exception):
@@ -88,6 +88,10 @@ class Modifiers(NamedTuple):
     """Whether the gates only stand for those of a fractional power, so that each may be of any kind."""
 
     @property
+    def changes_gates(self) -> bool:
+        return bool(self.controls or self.exponents or self.is_under_root)
+
+    @property
     def is_reversed(self) -> bool:
         return self.exponents.count(Fraction(-1)) % 2 == 1
 
@@ -110,6 +114,8 @@ class Frame:
         """For each open statement that a jump may leave, whether its end waits for everything."""
         self.returns: list[Edge] = []
         self.result: Variable | None = None
+        self.returned: list[Type | None] | None = None
+        """Collects the types that a `def` returns, while its result type is being looked for."""
         self.replays: dict[int, tuple[Span, list[Operation]]] = {}
         """By node, the operations of statements that lower alike wherever they stand in this frame."""
 
@@ -127,6 +133,7 @@ class Steps(NamedTuple):
     run: "Callable[[Context, Body], None]"
     call: "Callable[[Context, Subroutine, ast.FunctionCall], Value]"
     measure: "Callable[[Context, Any], Value]"
+    fixed_value: "Callable[[Context, ast.Identifier], Value]"
     give_up: "Callable[[Context, Unmodelled, Sequence[Cell]], None]"
 
 
@@ -156,6 +163,10 @@ class Context:
         """Whether a fault such as a bad index is an error although no code is being emitted."""
         self.cases = 1
         """Into how many cases the statement at hand, and those around it, have been split."""
+        self.unfolding_until: int | None = None
+        """The work at which the recursion that is being unfolded is given up."""
+        self.endless: set[int] = set()
+        self.implied_types: dict[int, Type | None] = {}
         self.checked: set[int] = set()
         self.expanded: set[int] = set()
         """The definitions whose values have been checked where they were called."""
@@ -179,6 +190,12 @@ class Context:
 
         self.marked_gates: frozenset[str] = frozenset()
         self.fixed_inputs: Mapping[str, str] = {}
+        self.fixed_values: dict[str, Value] = {}
+        self.declarations: dict[str, Statement] | None = None
+        self.first_writes: dict[str, int] | None = None
+        """By name, the position of the first statement of the file that may write it."""
+        self.counters: dict[Var, Bounds] = {}
+        """The ranges that the variables of `for` loops are given. Only warnings use them."""
         self.inputs: list[Var] = []
         self.input_names: list[str] = []
         self.causes: dict[Var, Unmodelled] = {}
@@ -279,6 +296,8 @@ class Context:
         """Records an error, and returns the exception that abandons the statement."""
         if self.cases > 1 and self.is_live and code in _DEPEND_ON_CASE:
             return UnsupportedError(Unmodelled(f"for some ends of a slice, {message}; test the ends first"))
+        if self.unfolding_until is not None and self.is_live and code in _DEPEND_ON_CASE:
+            return UnsupportedError(Unmodelled(f"deep in a recursion, {message}; stop it earlier"))
         self.problems.error(code, message, self.statement.span_of(node), help)
         return AbandonedError()
 

@@ -1,4 +1,4 @@
 break;
 return;
 if (true) { qubit q; }
-gate g a { reset a; }
+gate g a { int n; }

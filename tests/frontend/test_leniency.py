@@ -1,0 +1,92 @@
+"""What vendors' tools accept although the language does not, and recursion."""
+
+import pytest
+
+from tests.frontend.harness import errors, lower, run
+
+
+def codes(program):
+    return [found.code for found in program.warnings]
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("bit b = 0.5; int r = b;", 1),
+        ("def f() { return 3; } int r = f();", 3),
+        ('def f(int n) { if (n) return 2.5; return "1"; } int r = int(2 * f(1) + f(0));', 6),
+        ("def f(qubit q) { x q; return measure q; } qubit q; int r = f(q) + 2;", 2),
+        ("def f(int n) { if (n < 2) { return 1; } return n * f(n - 1); } int r = f(4);", 24),
+    ],
+)
+def test_loose_types(text, wanted):
+    program = lower(text)
+    assert (run(program).values["r"], codes(program)) == (wanted, ["not-standard"])
+
+
+def test_forms_of_earlier_drafts():
+    text = "def f(array[int, 1] a) { a[0] = pow(pow(2, 1 + 1), 3) + 1; } array[int, 1] a; f(a); int r = a[0];"
+    assert run(text).values["r"] == 65
+
+
+def test_a_gate_may_be_used_before_its_definition():
+    text = "qubit q; last q; gate outer a { inner a; } gate inner a { x a; } outer q; gate last a { z a; }"
+    assert run(text).gates == [("z", 0), ("x", 0)]
+    assert errors("gate a q { b q; } gate b q { a q; } qubit q; a q;")[0].code == "unknown-gate"
+
+
+def test_a_gate_may_reset_and_measure_unless_it_is_modified():
+    text = "gate g a { reset a; measure a; } qubit[2] q; "
+    assert [type(each).__name__ for each in run(text + "g q[0];").trace] == ["GateCall", "Reset", "Measure"]
+    assert errors(text + "ctrl @ g q[0], q[1];")[0].code == "misplaced"
+
+
+SIZED = "input int n; int m = 2 * n; const int k = m + 1; qubit[k] q; ctrl(m) @ x q[0], q[1], q[2]; h $0;"
+
+
+def test_a_size_may_depend_on_a_fixed_input():
+    assert run(lower(SIZED + "n = 7;", inputs={"n": "1"})).gates == [("x", 0, 1, 2), ("h", 3)]
+    assert "--input n=" in errors(SIZED)[0].help
+
+
+@pytest.mark.parametrize(
+    "text", ["n += 1; qubit[n] q;", "int m = n; m = 3; qubit[m] q;", "{ int n; bit[n] c; }"]
+)
+def test_a_size_may_not_depend_on_what_has_changed(text):
+    assert errors(f"input int n; {text}", inputs={"n": "1"})[0].code == "not-constant"
+
+
+@pytest.mark.parametrize(
+    ("text", "warns"),
+    [
+        ("for uint j in [0:30] for uint i in [0:j - 1] {}", True),
+        ("for uint j in [1:30] for uint i in [0:j - 1] {}", False),
+        ("const uint n = 0; for int i in [0:n - 1] {}", True),
+        ("const uint n = 1; for int i in [0:n - 1] {}", False),
+        ("for int j in [0:30] for int i in [0:j - 1] {}", False),
+    ],
+)
+def test_a_range_that_wraps_gets_a_warning(text, warns):
+    assert ("unsigned-range" in codes(lower(text))) == warns
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("def f(int n) -> int { if (n < 2) return n; return f(n - 1) + f(n - 2); } int r = f(9);", 34),
+        ("def a(int n) -> int { if (n) return 1 + b(n); return 0; } def b(int n) -> int { return a(n - 1); }"
+         "int r = a(150);", 150),
+        ("def f(int n) -> int { if (n) return f(n - 1) + 1; return 0; }"
+         "int r = 0; for int i in [0:11] r += f(i);", 66),
+    ],
+)  # fmt: skip
+def test_bounded_recursion_is_unfolded(text, wanted):
+    assert run(text).values["r"] == wanted
+
+
+@pytest.mark.parametrize("call", ["f(q, n);", "f(q, n + 1); f(q, n + 2);", "x q[n]; f(q, n + 1);"])
+def test_unbounded_recursion_is_unsupported_where_it_happens(call):
+    program = lower(
+        f"def f(qubit[2] q, int n) {{ bit b = measure q[0]; if (b) {{ {call} }} }} qubit[2] q; f(q, 0);"
+    )
+    assert run(program, [0]).is_supported and not run(program, [1] * 9).is_supported
