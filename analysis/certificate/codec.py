@@ -10,7 +10,7 @@ from flint import fmpq
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import accumulate, select
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaf
-from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.rules.invariant import InvariantWitness, LowerEnd
 from qasm_cost.analysis.rules.positivity import Proof
 from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.series import SeriesWitness
@@ -192,6 +192,11 @@ def write_witness(witness: Witness | None, name: Name) -> dict[str, Any]:
         "nonnegative": write_proofs(witness.nonnegative, name),
         "inductive": write_proofs(witness.inductive, name),
         "decay": write_witness(witness.decay, name),
+        "lower": witness.lower
+        and {
+            "shortfall": write_number(witness.lower.shortfall),
+            "inductive": write_proofs(witness.lower.inductive, name),
+        },
     }
 
 
@@ -216,4 +221,10 @@ def read_witness(data: Any, symbol: Symbol) -> Witness | None:
     if data["rule"] != "invariant" or not isinstance(decay, InvariantWitness | None):
         raise ValueError("a rule is not known")
     products = read_proofs(data["nonnegative"], symbol), read_proofs(data["inductive"], symbol)
-    return InvariantWitness(read_diagram(data["invariant"], symbol), *products, decay)
+    lower = data.get("lower")
+    end = (
+        LowerEnd(read_rational(lower["shortfall"]), read_proofs(lower["inductive"], symbol))
+        if lower
+        else None
+    )
+    return InvariantWitness(read_diagram(data["invariant"], symbol), *products, decay, end)

@@ -7,18 +7,31 @@ G >= 0 is essential: a loop that diverges has negative solutions. Equality alone
 for the two differ by the limit of L^n G. That limit is 0 if the loop is a `for`, or if the sum of all
 L^n G is finite, which is this same rule with G as the cost.
 
+Where balls leave a little slack, let H be G with T scaled by 1 - d. If H <= c + L H and L^n G vanishes, the
+cost is at least H. It is then within d |T| of G, which makes the result an enclosure.
+
 At a choice, T must not depend on what is chosen and must be at least what follows, whatever is chosen.
 """
 
+from functools import partial
 from typing import NamedTuple
 
-from qasm_cost.analysis.expectation.algebra import add, subtract, where
-from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from flint import arb, fmpq
+
+from qasm_cost.analysis.expectation.algebra import accumulate, add, scale, subtract, where
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.hazards import doubt, only_hazards, without_hazards
 from qasm_cost.analysis.rules import positivity
 from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution, is_affected
+from qasm_cost.ir import numbers
 
 _ROUNDS_UNROLLED = 8
+
+
+class LowerEnd(NamedTuple):
+    shortfall: fmpq
+    """The d of the argument above."""
+    inductive: tuple[positivity.Proof, ...]
 
 
 class InvariantWitness(NamedTuple):
@@ -27,6 +40,7 @@ class InvariantWitness(NamedTuple):
     inductive: tuple[positivity.Proof, ...]
     decay: "InvariantWitness | None" = None
     """Bounds the sum of all L^n G."""
+    lower: LowerEnd | None = None
 
 
 class Conditions(NamedTuple):
@@ -55,6 +69,21 @@ def conditions(equation: Equation, invariant: Diagram) -> Conditions:
     )
 
 
+def lower_condition(equation: Equation, invariant: Diagram, shortfall: fmpq) -> Diagram:
+    """c + L H - H, which must be at least 0."""
+    found = conditions(equation, scale(invariant, 1 - shortfall))
+    if found.loose or found.hazardous or equation.choice or not 0 <= shortfall <= 1:
+        raise RefusedError("a round is only bounded, so it gives no lower end")
+    return subtract(ZERO, found.inductive)
+
+
+def _blurred(terms: Terms, share: fmpq) -> Terms:
+    blurred = dict(terms)
+    for (channel, monomial, _), value in terms.items():
+        accumulate(blurred, (channel, monomial, 0), arb(0, numbers.ceiling(numbers.magnitude(value) * share)))
+    return blurred
+
+
 def check(equation: Equation, witness: InvariantWitness) -> Solution:
     invariant, context, domain = witness.invariant, equation.context, equation.domain
     if invariant.has_hazards or invariant.has_unknowns or invariant.has_balls:
@@ -74,6 +103,11 @@ def check(equation: Equation, witness: InvariantWitness) -> Solution:
     vanishes = equation.choice is not None or equation.is_counted
     if witness.decay is not None:
         vanishes = not check(equation.with_constant(found.value), witness.decay).value.has_hazards
+    if witness.lower is not None and vanishes and not found.loose:
+        shortfall, proofs = witness.lower
+        below = lower_condition(equation, invariant, shortfall)
+        positivity.check(below, context, proofs, domain, "that a round keeps the lower end")
+        return Solution(extended(equation, map_terms(invariant, partial(_blurred, share=shortfall))), False)
     return Solution(found.value, not (equal and vanishes) or found.loose)
 
 

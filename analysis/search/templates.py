@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
+from flint import fmpq
+
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.rules import invariant
-from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.rules.invariant import InvariantWitness, LowerEnd
 from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.shapes import Shape, TooWideError, choice_shape, loop_shape
 from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels
@@ -21,6 +23,8 @@ from qasm_cost.solver.handelman import Vector
 MAX_DEGREE = 3
 _EFFORT_FOR_A_BOUND = 20_000_000
 _EFFORT_FOR_EXACTNESS = 400_000
+_SHORTFALLS = (fmpq(1, 1 << 54), fmpq(1, 1 << 46))
+"""Both are below the last digit that is printed."""
 
 
 def _ladder(equation: Equation, highest: int) -> list[Settings]:
@@ -118,15 +122,32 @@ class TemplateSearch:
         return found and self._with_decay(equation, found)
 
     def _with_decay(self, equation: Equation, witness: InvariantWitness) -> InvariantWitness:
-        """Adds the proof that an invariant which holds with equality is the cost itself."""
+        """Adds the proof that an invariant which holds with equality, or nearly, is the cost itself."""
         found = invariant.conditions(equation, witness.invariant)
-        if witness.inductive or found.loose or found.hazardous or equation.is_counted or equation.choice:
+        if found.loose or found.hazardous or equation.choice:
+            return witness
+        if witness.inductive and found.inductive.has_balls:
+            witness = witness._replace(lower=self._lower_end(equation, witness.invariant))
+        if (witness.inductive and not witness.lower) or equation.is_counted:
             return witness
         summed = equation.with_constant(found.value)
         ladder = [
             settings for settings in _ladder(summed, MAX_DEGREE + 1) if settings == Settings(settings.degree)
         ]
         return witness._replace(decay=self._climb(summed, ladder, _EFFORT_FOR_EXACTNESS))
+
+    def _lower_end(self, equation: Equation, upper: Diagram) -> LowerEnd | None:
+        # Its ball would be far wider than others, which would cost an enclosing template its last digits.
+        if equation.transformer.plan.loops[equation.place].depth > 1:
+            return None
+        solve = partial(self._consultant.solve, equation.place)
+        for shortfall in _SHORTFALLS:
+            with as_an_attempt():
+                below = invariant.lower_condition(equation, upper, shortfall)
+                proofs = certificates(solve, below, equation.context, equation.domain, self._rays)
+                if proofs is not None:
+                    return LowerEnd(shortfall, proofs)
+        return None
 
     def _climb(self, equation: Equation, ladder: list[Settings], allowance: int) -> InvariantWitness | None:
         def climb() -> InvariantWitness | None:

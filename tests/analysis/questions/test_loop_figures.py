@@ -64,3 +64,16 @@ def test_an_enclosure_has_both_ends():
 )
 def test_at_least_is_from_zero_over_all_inputs(body, least):
     assert cost_of(body).at_least == least
+
+
+@pytest.mark.parametrize(
+    ("body", "true"),
+    [
+        ("int k = 0; while (k < 1000) { TICK; if (bias(c)) k += 1; }", 1000 / BIAS),
+        ("for int i in [1:100000] { if (bias(c)) { TICK; } }", 100000 * BIAS),
+    ],
+)
+def test_a_tight_invariant_has_both_ends(body, true):
+    cost = cost_of(body)
+    assert cost.at_least < true < cost.zero_state
+    assert math.isclose(cost.at_least, cost.zero_state, rel_tol=1e-10)
