@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
 
 from qasm_cost.analysis import pipeline
 from qasm_cost.analysis.machine.cost_model import load_cost_model, parse_cost_model
+from qasm_cost.analysis.machine.device_source import device_from, with_latency
 from qasm_cost.analysis.machine.noise_file import noise_from
 from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.machine.quantities import exact_number, suggestion
@@ -19,6 +20,8 @@ from qasm_cost.ir.diagnostics import UsageError
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
+    from qiskit.providers import BackendV2
+    from qiskit.transpiler import Target
 
 StrPath: TypeAlias = str | os.PathLike[str]
 
@@ -29,6 +32,8 @@ class Settings(TypedDict, total=False):
     metrics: str | Iterable[str]
     cost_model: StrPath | Mapping[str, Mapping[str, object]] | None
     noise: float | Fraction | StrPath | Mapping[str, object] | None
+    device: "StrPath | Mapping[str, object] | BackendV2 | Target | None"
+    latency: str | None
     inputs: Mapping[str, str | float | Fraction]
     expect: str | Iterable[str]
     confidence: float | Fraction | str | None
@@ -89,10 +94,12 @@ def _options(settings: Settings) -> Options:
     if timeout is not None and not timeout > 0:
         raise UsageError(f"timeout is a number of seconds above 0, or None, not {timeout!r}")
     folders = settings.get("include_dirs", ())
+    device = None if (given := settings.get("device")) is None else device_from(given)
     return Options(
         metrics=_names(settings.get("metrics", ())),
         cost_model=_cost_model(settings.get("cost_model")),
         noise=None if (noise := settings.get("noise")) is None else noise_from(noise, "noise"),
+        device=with_latency(device, settings.get("latency"), "latency"),
         expect=_names(settings.get("expect", ())),
         inputs={name: _literal(value) for name, value in settings.get("inputs", {}).items()},
         include_dirs=tuple(map(Path, [folders] if isinstance(folders, str | os.PathLike) else folders)),

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from qasm_cost.analysis.domains.methods import exclusive, methods_for
-from qasm_cost.analysis.loading import program_of
+from qasm_cost.analysis.loading import Loaded, load_program
 from qasm_cost.analysis.machine.noise import described
 from qasm_cost.analysis.machine.slips import misspelt_prices
 from qasm_cost.analysis.options import Options, requested
@@ -23,7 +23,6 @@ from qasm_cost.analysis.search.consultant import Consultant, LoopSystem
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.source import Source
 from qasm_cost.ir import effort
-from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.deadline import Deadline, OutOfTimeError
 from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span
 from qasm_cost.solver.backends import require
@@ -61,7 +60,8 @@ def _session(plan: Plan, options: Options, progress: Callable[[str], None]) -> S
 class _Run:
     """Every metric and loop gets a small allowance of work first, so a hard one cannot starve the rest."""
 
-    def __init__(self, program: Program, options: Options) -> None:
+    def __init__(self, loaded: Loaded, options: Options) -> None:
+        self.loaded, program = loaded, loaded.program
         self._program, self._options = program, options
         self._names = requested(options, program.has_ticks)
         self._loop_names = [name for name in self._names if not name.startswith("expect:")]
@@ -155,7 +155,7 @@ class _Run:
         ]
         priced = {name: prices for name, prices in self._options.cost_model.items() if name in self._names}
         warnings += misspelt_prices(program, priced)
-        noise = described(self._options.noise, program.noise_lines)
+        noise = described(self.loaded.noise, program.noise_lines)
         diagnostics = (*program.warnings, *warnings, *notes)
         return Report(
             path,
@@ -175,7 +175,7 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
     with exclusive():
         deadline = Deadline(options.timeout)
         try:
-            analysis = _Run(program_of(source, options, deadline), options)
+            analysis = _Run(load_program(source, options, deadline), options)
             with effort.limit(math.inf, deadline):
                 analysis.work(progress or (lambda _: None))
         except OutOfTimeError:
@@ -192,11 +192,16 @@ def run(source: Source, options: Options, progress: Callable[[str], None] | None
             # It replays what is already found, so it gets a time limit of its own.
             with effort.limit(math.inf, Deadline(options.timeout)):
                 proofs, notes = certify(analysis.session, analysis.answers(), analysis.statements)
-            certificate = {**proofs, **write_settings(options)}
+            certificate = {**proofs, **write_settings(replace(options, device=analysis.loaded.device))}
         systems = (
             tuple(sorted(analysis.session.consultant.kept, key=lambda at: at[:2])) if analysis.session else ()
         )
-        return Outcome(analysis.report(source.path, notes), systems, certificate)
+        report = analysis.report(source.path, notes)
+        if options.timelines and analysis.loaded.schedules:
+            from qasm_cost.analysis.readout.timeline import with_timelines
+
+            report = with_timelines(report, analysis.loaded.marked, analysis.loaded.schedules)
+        return Outcome(report, systems, certificate)
 
 
 def _with_line(diagnostic: Diagnostic, source: Source) -> Diagnostic:

@@ -88,6 +88,33 @@ class Cost:
 
 
 @dataclass(frozen=True)
+class Slot:
+    """When one operation runs."""
+
+    name: str
+    qubits: tuple[int, ...]
+    """Empty for a test that waits for everything, or that holds no qubit."""
+    start: float
+    end: float
+    line: int
+    is_critical: bool = False
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The schedule of one way through a round or a program, for the HTML page."""
+
+    metric: str
+    slots: tuple[Slot, ...]
+    is_cut: bool
+    """Whether there were more operations than are listed."""
+
+    @property
+    def end(self) -> float:
+        return max(slot.end for slot in self.slots)
+
+
+@dataclass(frozen=True)
 class LoopReport:
     """A loop statement. Its costs are for one run from its entry, without what follows it."""
 
@@ -105,6 +132,7 @@ class LoopReport:
     """On request: pairs of n and an upper bound on the probability of more than n rounds."""
     rounds_initial: Literal["any", "zero"] = "any"
     """The start states that `rounds_for_confidence` and `survival` cover."""
+    timeline: Timeline | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "metrics", _FrozenDict(self.metrics))
@@ -148,6 +176,7 @@ class Report:
     loops: tuple[LoopReport, ...]
     diagnostics: tuple[Diagnostic, ...]
     noise: NoiseReport | None = None
+    timeline: Timeline | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "metrics", _FrozenDict(self.metrics))

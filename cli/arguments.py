@@ -24,9 +24,12 @@ Proves the expected cost of OpenQASM 3 programs, loops included.
 
 what to prove:
   --metric NAME          ticks, iterations, gates, two-qubit, t-count, toffoli,
-                         rotations, measurements, resets, gate:NAME (repeatable)
+                         rotations, measurements, resets, gate:NAME, depth,
+                         two-qubit-depth, t-depth (repeatable)
   --cost-model FILE      further metrics, as prices per operation in TOML
   --noise NOISE          an error rate, a TOML file of rates, or pragmas (Braket's)
+  --device FILE          IBM's backend properties: its noise, and duration_ns
+  --latency TIME         what a run-time test takes on that device, such as 600ns
   --budget METRIC=LIMIT  exit 1 unless the worst case is proved to be at most LIMIT
   --expect EXPR          the expected value of a classical expression at the end
   --confidence P         the rounds after which each loop has ended with chance P
@@ -76,6 +79,8 @@ def build_parser() -> argparse.ArgumentParser:
     add("--metric", action="append", default=[])
     add("--cost-model")
     add("--noise")
+    add("--device")
+    add("--latency")
     add("--budget", action="append", default=[], type=_budget)
     add("--expect", action="append", default=[])
     add("--confidence", type=_confidence)

@@ -19,6 +19,8 @@ class Config(NamedTuple):
     metrics: tuple[str, ...] = ()
     cost_model: str | None = None
     noise: object = None
+    device: str | None = None
+    latency: str | None = None
     initial: Literal["auto", "any", "zero"] = "auto"
     timeout: float = 60
     include_dirs: tuple[str, ...] = ()
@@ -150,6 +152,8 @@ _READERS: dict[str, Callable[[object], object]] = {
     "metrics": _strings,
     "cost-model": _string,
     "noise": lambda value: _string(value) if isinstance(value, str) else value,
+    "device": _string,
+    "latency": _string,
     "initial": _initial,
     "timeout": _timeout,
     "include-dirs": _strings,

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.machine.cost_model import load_cost_model
+from qasm_cost.analysis.machine.device import Device
 from qasm_cost.analysis.machine.noise import NoiseModel
 from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.options import Options
@@ -50,6 +51,7 @@ def plan_jobs(arguments: Namespace, output_format: str, paths: Sequence[str]) ->
     configs: dict[Path, Config] = {}
     models: dict[Path, Mapping[str, Prices]] = {}
     noises: dict[Path | None, NoiseModel] = {}
+    devices: dict[Path, Device] = {}
     jobs = []
     for path in paths:
         folder = Path(os.path.abspath(path)).parent
@@ -60,7 +62,13 @@ def plan_jobs(arguments: Namespace, output_format: str, paths: Sequence[str]) ->
             Job(
                 STDIN if path == "-" else path,
                 _options(
-                    arguments, output_format, config, prices, _noise(arguments, config, noises), budgets
+                    arguments,
+                    output_format,
+                    config,
+                    prices,
+                    _noise(arguments, config, noises),
+                    _device(arguments, config, devices),
+                    budgets,
                 ),
                 budgets,
                 data=_read_stdin() if path == "-" else None,
@@ -98,7 +106,11 @@ def check_outputs(arguments: Namespace, output_format: str, paths: Sequence[str]
 
 
 def _is_model(target: str, arguments: Namespace) -> bool:
-    models = [name for name in (arguments.cost_model, arguments.noise) if name and os.path.exists(name)]
+    models = [
+        name
+        for name in (arguments.cost_model, arguments.noise, arguments.device)
+        if name and os.path.exists(name)
+    ]
     return target in map(os.path.realpath, models)
 
 
@@ -138,12 +150,28 @@ def _noise(arguments: Namespace, config: Config, known: dict[Path | None, NoiseM
     return known[path]
 
 
+def _device(arguments: Namespace, config: Config, known: dict[Path, Device]) -> Device | None:
+    if {arguments.device, arguments.latency, config.device} == {None}:
+        return None
+    from qasm_cost.analysis.machine.device_source import device_from, with_latency
+
+    path = None if config.device is None else config.folder / config.device
+    path = path if arguments.device is None else Path(arguments.device)
+    if path is not None and path not in known:
+        known[path] = device_from(path)
+    device = None if path is None else known[path]
+    if arguments.latency is None:
+        return with_latency(device, config.latency, f"{config.path}: latency")
+    return with_latency(device, arguments.latency, "--latency")
+
+
 def _options(
     arguments: Namespace,
     output_format: str,
     config: Config,
     cost_model: Mapping[str, Prices],
     noise: NoiseModel | None,
+    device: Device | None,
     budgets: Mapping[str, Fraction],
 ) -> Options:
     metrics = tuple(dict.fromkeys(arguments.metric or config.metrics))
@@ -154,6 +182,7 @@ def _options(
         extra_metrics=tuple(name for name in budgets if not name.startswith(EXPECT)),
         cost_model=cost_model,
         noise=noise,
+        device=device,
         expect=tuple(dict.fromkeys([*arguments.expect, *implied])),
         inputs=dict(arguments.input),
         include_dirs=(
@@ -167,6 +196,7 @@ def _options(
         timeout=None if timeout == float("inf") else timeout,
         shares=output_format == "html",
         survival=output_format == "html",
+        timelines=output_format == "html",
         certificate=arguments.certificate is not None,
         keep_systems=arguments.emit == "constraints" or arguments.dump_smt is not None,
     )

@@ -13,6 +13,7 @@ from qasm_cost.ir.version import __version__
 
 if TYPE_CHECKING:
     from qasm_cost.analysis.certificate.verification import Verified
+    from qasm_cost.analysis.machine.device import Device
 
 PROVED, REFUSED, BAD_USAGE, BUG, INTERRUPTED = 0, 1, 2, 4, 130
 
@@ -47,6 +48,7 @@ def _lines(verified: "Verified") -> list[str]:
     lines = [f"with input {name} = {value}" for name, value in options.inputs.items()]
     for name, prices in options.cost_model.items():
         others = {key: value for key, value in vars(prices).items() if key != "gates" and value}
+        others |= {"schedule": "parallel"} if others.pop("is_parallel", False) else {}
         lines.append(
             f"with prices for {name}: "
             + ", ".join(f"{k} = {v}" for k, v in [*prices.gates.items(), *others.items()])
@@ -56,6 +58,7 @@ def _lines(verified: "Verified") -> list[str]:
 
         pragmas = "and with" if options.noise.pragmas else "but without"
         lines.append(f"with noise {json.dumps(as_table(options.noise))}, {pragmas} any Braket noise pragmas")
+    lines += _device_lines(options.device) if options.device else ()
     for metric, stated, loop in verified.claims:
         relation = "=" if stated.status == "exact" else "<="
         start = "from every start state" if stated.initial == "any" else "from the all-zero start"
@@ -64,6 +67,19 @@ def _lines(verified: "Verified") -> list[str]:
         if stated.status != "exact" and stated.at_least:
             lines.append(f"proved {metric} >= {stated.at_least!r}{inside} from the all-zero state")
     return lines + [f"assuming: {assumption}" for assumption in verified.assumptions]
+
+
+def _device_lines(device: "Device") -> list[str]:
+    def listed(**values: object) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in values.items() if value is not None)
+
+    tables = {"": listed(qubits=len(device.qubits), latency_ns=device.latency_ns, dt_ns=device.dt_ns)}
+    for number, (t1_ns, t2_ns, misread) in enumerate(device.qubits):
+        up, down = misread or (None, None)
+        tables[f", qubit {number}"] = listed(t1_ns=t1_ns, t2_ns=t2_ns, read_0_as_1=up, read_1_as_0=down)
+    for (name, qubits), known in device.operations.items():
+        tables[f", {name} on {' '.join(map(str, qubits))}"] = listed(**known._asdict())
+    return [f"with device {device.name}{part}: {table}" for part, table in tables.items() if table]
 
 
 def _fail(code: int, message: str) -> int:

@@ -107,24 +107,15 @@ def _verdicts(job: Job, source: Source, report: Report, progress: Progress | Non
 
 
 def _emit_graph(job: Job, source: Source) -> FileResult:
-    from qasm_cost.analysis.plan.noise import load_settings, with_noise
-    from qasm_cost.frontend.load import load
+    from qasm_cost.analysis.loading import load_program
     from qasm_cost.ir.dot import format_dot
     from qasm_cost.ir.text import format_program
 
     options = job.options
     try:
-        program = load(
-            source,
-            inputs=options.inputs,
-            expect=options.expect,
-            include_dirs=options.include_dirs,
-            deadline=Deadline(options.timeout),
-            **load_settings(options.noise),
-        )
+        program = load_program(source, options, Deadline(options.timeout)).program
     except OutOfTimeError:
         raise UsageError(f"reading the file took over {options.timeout:g} s; raise --timeout") from None
-    program = with_noise(program, options.noise)
     text = format_dot(program) if job.emit == "dot" else format_program(program)
     report = Report(job.path, program.qubits, program.input_names, {}, (), program.warnings)
     return FileResult(report, options, output=(text.rstrip("\n") + "\n").encode(errors="backslashreplace"))

@@ -5,7 +5,7 @@ import unicodedata
 from qasm_cost.ir.diagnostics import Diagnostic
 
 _WIDEST_EXCERPT = 120
-_COLORS = {"error": "1;31", "warning": "1;33", "gutter": "1;34", "help": "1;36", "place": "1"}
+_COLORS = {"error": "1;31", "warning": "1;33", "note": "1;34", "gutter": "1;34", "help": "1;36", "place": "1"}
 
 
 def render(diagnostic: Diagnostic, path: str, color: bool = False) -> str:

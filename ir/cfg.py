@@ -109,7 +109,7 @@ class Compute(NamedTuple):
 
 
 class Tick(NamedTuple):
-    """Charges max(0, amount * scale) to a metric: `ticks`, or `expect:EXPR` in the exit block."""
+    """Charges max(0, amount * scale) to `ticks`, to `expect:EXPR` in the exit block, or to a schedule."""
 
     amount: Expr
     scale: Fraction
@@ -199,6 +199,8 @@ class Loop(NamedTuple):
     """All of the loop's blocks, `entry` included, and none that holds what follows the loop."""
     stale: tuple[str, ...] = ()
     """The variables of a `while`'s guard, if the loop writes none of them. Only messages use it."""
+    is_timed_apart: bool = False
+    """Whether it may overlap its neighbours, so that a schedule has other ticks for one run of it."""
 
 
 class Assumption(Enum):
@@ -206,6 +208,8 @@ class Assumption(Enum):
     NO_OVERFLOW = "Integers that are unsized or at least 32 bits wide do not overflow."
     SNAPPED = "An angle within 1e-12 of a multiple of pi/64 is that multiple."
     EXTERN = "An extern returns, costs nothing, and may give any value of its type."
+    NO_LATENCY = "A run-time test takes no time on the device; --latency gives it some."
+    QUIET_IDLING = "A qubit that waits outside a `delay` has no noise."
 
 
 @dataclass(frozen=True)
@@ -235,5 +239,7 @@ class Program:
     warnings: tuple[Diagnostic, ...]
     noise_lines: int = 0
     """How many lines of the text add noise, reachable or not."""
+    schedules: frozenset[str] = frozenset()
+    """The scheduled metrics that have been turned into ticks."""
     may_overflow: frozenset[Span] = frozenset()
     """The statements that compute a run-time value which is assumed to fit its type."""

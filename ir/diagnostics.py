@@ -15,9 +15,9 @@ class Span(NamedTuple):
 
 
 class Diagnostic(NamedTuple):
-    """An error or a warning. `code` is stable across releases; the wording is not."""
+    """An error, a warning or a note. `code` is stable across releases; the wording is not."""
 
-    severity: Literal["error", "warning"]
+    severity: Literal["error", "warning", "note"]
     code: str
     message: str
     span: Span

@@ -107,7 +107,8 @@ def _check_operation(program: cfg.Program, operation: cfg.Operation, block: int)
     if isinstance(operation, cfg.Tick):
         _require(operation.scale > 0, "a tick's scale is not positive")
         _require(
-            operation.metric == "ticks" or block == program.exit, "an expectation is outside the exit block"
+            not operation.metric.startswith("expect:") or block == program.exit,
+            "an expectation is outside the exit block",
         )
 
 

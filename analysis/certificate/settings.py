@@ -6,10 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from qasm_cost.analysis.certificate.codec import expect_type, read_rational
+from qasm_cost.analysis.certificate.devices import read_device, write_device
 from qasm_cost.analysis.machine.noise import NoiseModel
 from qasm_cost.analysis.machine.noise_file import as_table, noise_from
 from qasm_cost.analysis.machine.prices import BUILT_IN_METRICS, Prices
-from qasm_cost.analysis.options import Options
+from qasm_cost.analysis.options import Options, scheduled
 from qasm_cost.analysis.transformer.equation import RefusedError
 from qasm_cost.ir import numbers
 
@@ -24,6 +25,8 @@ def write_settings(options: Options) -> dict[str, Any]:
             if (noise := options.noise)
             else {}
         ),
+        "schedules": scheduled(options),
+        "device": options.device and write_device(options.device),
     }
 
 
@@ -32,23 +35,23 @@ def read_settings(certificate: Any) -> Options:
     if any(name in BUILT_IN_METRICS or ":" in name for name in cost_model):
         raise RefusedError("the certificate redefines a built-in metric")
     return Options(
+        metrics=tuple(expect_type(name, str) for name in certificate.get("schedules", ())),
         cost_model=cost_model,
         noise=read_noise(certificate["noise"]) if "noise" in certificate else None,
+        device=read_device(certificate["device"]) if certificate.get("device") else None,
         expect=tuple(expect_type(text, str) for text in certificate["expect"]),
         inputs={name: expect_type(text, str) for name, text in certificate["inputs"].items()},
     )
 
 
 def read_noise(data: Any) -> NoiseModel:
-    """A device's rates may name gates and qubits that the program lacks."""
     model = noise_from(expect_type(data["rates"], dict), "noise")
     return replace(model, pragmas=expect_type(data["pragmas"], bool), origin=None)
 
 
 def write_prices(prices: Prices) -> dict[str, Any]:
-    plain = {
-        name: str(value) for name, value in vars(prices).items() if name != "gates" and value is not None
-    }
+    plain = {name: str(value) for name, value in vars(prices).items() if isinstance(value, Fraction)}
+    plain |= {"schedule": "parallel"} if prices.is_parallel else {}
     return {"gates": {name: str(price) for name, price in prices.gates.items()}, **plain}
 
 
@@ -58,5 +61,8 @@ def read_prices(data: Mapping[str, Any]) -> Prices:
             raise ValueError("a price is negative")
         return numbers.fraction(read_rational(text))
 
-    plain = {name: price(text) for name, text in data.items() if name != "gates"}
-    return Prices({name: price(text) for name, text in data["gates"].items()}, **plain)
+    plain = {name: price(text) for name, text in data.items() if name not in ("gates", "schedule")}
+    is_parallel = {None: False, "parallel": True}[data.get("schedule")]
+    return Prices(
+        {name: price(text) for name, text in data["gates"].items()}, **plain, is_parallel=is_parallel
+    )

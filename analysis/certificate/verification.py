@@ -11,7 +11,7 @@ from qasm_cost.analysis.certificate.checker import Checker
 from qasm_cost.analysis.certificate.reader import Proved, check_claims, refusing_bad_data
 from qasm_cost.analysis.certificate.settings import read_settings
 from qasm_cost.analysis.domains.methods import exclusive
-from qasm_cost.analysis.loading import program_of
+from qasm_cost.analysis.loading import load_program
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
@@ -38,7 +38,8 @@ def _options(certificate: Any, include_dirs: Sequence[Path]) -> Options:
     if not claims:
         raise RefusedError("the certificate states no bound")
     metrics = tuple(codec.expect_type(claim["metric"], str) for claim in claims)
-    options = replace(read_settings(certificate), metrics=metrics, include_dirs=tuple(include_dirs))
+    settings = read_settings(certificate)
+    options = replace(settings, metrics=(*settings.metrics, *metrics), include_dirs=tuple(include_dirs))
     requested(options, has_ticks=True)
     return options
 
@@ -51,7 +52,7 @@ def verify(
     try:
         with refusing_bad_data(), exclusive(), effort.limit(math.inf, deadline):
             options = _options(certificate, include_dirs)
-            plan = Plan(program_of(source, options, deadline))
+            plan = Plan(load_program(source, options, deadline).program)
             checker = Checker(plan, Inventory(plan, options.cost_model))
             if certificate["version"] == 1:
                 from qasm_cost.analysis.certificate.migration import from_version_1

@@ -10,6 +10,7 @@ from qasm_cost.analysis.machine.quantities import describe, exact_number, read_t
 from qasm_cost.ir.diagnostics import UsageError
 
 NANOSECONDS = {"ns": 1, "us": 10**3, "µs": 10**3, "ms": 10**6, "s": 10**9}
+_SCHEDULES = ("parallel", "serial")
 
 
 def load_cost_model(path: Path) -> dict[str, Prices]:
@@ -38,7 +39,9 @@ def _prices(name: str, table: object) -> Prices:
         raise ValueError(f"the name of a metric holds only letters, digits, _, - and ., unlike {name!r}")
     if not isinstance(table, Mapping):
         raise ValueError(f"metrics.{name} must be a table of prices, such as [metrics.runtime_ns]")
-    prices = {key: _price(name, key, value) for key, value in table.items() if key != "delay"}
+    schedule = _schedule(name, table)
+    settings = ("delay", "schedule") if schedule else ("delay",)
+    prices = {key: _price(name, key, value) for key, value in table.items() if key not in settings}
     dt_ns = prices.pop("dt_ns", None)
     if dt_ns == 0:
         raise ValueError(f"metrics.{name}.dt_ns must be above 0")
@@ -50,7 +53,23 @@ def _prices(name: str, table: object) -> Prices:
         gates=prices,
         delay_per_ns=_delay_price(name, table["delay"], dt_ns) if "delay" in table else None,
         dt_ns=dt_ns,
+        is_parallel=schedule == "parallel",
     )
+
+
+def _schedule(metric: str, table: Mapping[str, object]) -> str | None:
+    """None if there is no such key, or if it holds the price of a gate of that name."""
+    value = table.get("schedule", 0)
+    if value in _SCHEDULES:
+        return str(value)
+    try:
+        exact_number(value)
+    except ValueError:
+        hint = suggestion(str(value).lower(), _SCHEDULES)
+        raise ValueError(
+            f'metrics.{metric}.schedule is "parallel" or "serial", not {describe(value)}{hint}'
+        ) from None
+    return None
 
 
 def _price(metric: str, key: str, value: object) -> Fraction:

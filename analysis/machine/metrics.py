@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
-from qasm_cost.analysis.machine.prices import Prices
+from qasm_cost.analysis.machine.prices import DEPTHS, Prices
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span
+from qasm_cost.ir.unitary import Unmodelled
 
 
 class AtMost(NamedTuple):
@@ -17,6 +18,9 @@ class AtMost(NamedTuple):
 
 Metric: TypeAlias = Callable[[cfg.Operation], Fraction | int | AtMost]
 """The price of an operation; for a tick or a delay, of one unit of its amount."""
+
+AT_MOST = "at-most:"
+"""Comes before the label of a schedule's tick that may be too much."""
 
 _GATE_KINDS = {"t-count": "t", "toffoli": "toffoli", "rotations": "rotation"}
 
@@ -34,7 +38,7 @@ def _of_kind(kind: str) -> Metric:
     return price
 
 
-def _from_prices(name: str, prices: Prices) -> Metric:
+def from_prices(name: str, prices: Prices) -> Metric:
     def refuse(message: str, advice: str, span: Span) -> ProgramError:
         return ProgramError([Diagnostic("error", "unpriced", f"the metric `{name}` {message}", span, advice)])
 
@@ -67,9 +71,29 @@ def _from_prices(name: str, prices: Prices) -> Metric:
     return price
 
 
+def schedule_label(name: str, loop: cfg.Loop | None = None) -> str:
+    """What the ticks of a scheduled metric charge: those of the total, or of one run of a loop."""
+    return f"{name}@{loop.entry}" if loop and loop.is_timed_apart else name
+
+
+def of_schedule(name: str, cost_model: Mapping[str, Prices], loop: cfg.Loop | None = None) -> Metric:
+    """Reads the ticks that the schedule was turned into."""
+    label = schedule_label(name, loop)
+    has_lengths = cost_model[name].delay_per_ns is not None if name in cost_model else name not in DEPTHS
+
+    def price(operation: cfg.Operation) -> Fraction | int | AtMost:
+        if isinstance(operation, cfg.Tick) and operation.metric.removeprefix(AT_MOST) == label:
+            return operation.scale if operation.metric == label else AtMost(operation.scale)
+        return int(
+            has_lengths and isinstance(operation, cfg.Delay) and isinstance(operation.amount, Unmodelled)
+        )
+
+    return price
+
+
 def metric_named(name: str, cost_model: Mapping[str, Prices]) -> Metric:
     if name in cost_model:
-        return _from_prices(name, cost_model[name])
+        return from_prices(name, cost_model[name])
     if name in _GATE_KINDS:
         return _of_kind(_GATE_KINDS[name])
     if name.startswith("gate:"):

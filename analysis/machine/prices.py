@@ -15,6 +15,9 @@ BUILT_IN_METRICS = (
     "measurements",
     "resets",
 )
+DEPTHS = {"depth": "gates", "two-qubit-depth": "two-qubit", "t-depth": "t-count"}
+"""The scheduled metrics that are built in, each with the metric whose gates it counts. They are reported
+only on request, and a cost model may use their names for its own."""
 
 
 @dataclass(frozen=True)
@@ -29,3 +32,5 @@ class Prices:
     delay_per_ns: Fraction | None = None
     """The price of one nanosecond of delay, or None if delays are free."""
     dt_ns: Fraction | None = None
+    is_parallel: bool = False
+    """Whether the prices are durations, and the metric is the time at which the last operation ends."""

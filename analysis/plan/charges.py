@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cache, partial
 
 from flint import fmpq
 
-from qasm_cost.analysis.machine.metrics import AtMost, Metric, metric_named
+from qasm_cost.analysis.machine.metrics import AtMost, Metric, metric_named, of_schedule, schedule_label
 from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Charge, Stop
@@ -39,8 +38,8 @@ class Inventory:
     """Each block's operations, grouped so that a metric prices one of each sort."""
 
     def __init__(self, plan: Plan, cost_model: Mapping[str, Prices]) -> None:
-        self._plan = plan
-        self.metric = cache(partial(metric_named, cost_model=cost_model))
+        self._plan, self._cost_model = plan, cost_model
+        self._metrics: dict[str, Metric] = {}
         self._stock: dict[int, tuple[int, list[tuple[cfg.Operation, int]]]] = {}
         self._mixes: dict[object, int] = {}
         self._sums: dict[tuple[Metric, int], tuple[fmpq, bool]] = {}
@@ -49,6 +48,15 @@ class Inventory:
             for block, node in plan.nodes.items()
             if (found := [step for step in node.steps if isinstance(step, Charge | Stop)])
         }
+
+    def metric(self, name: str, loop: cfg.Loop | None = None) -> Metric:
+        """For the whole program, or for one run of the loop."""
+        is_scheduled = name in self._plan.program.schedules
+        key = schedule_label(name, loop) if is_scheduled else name
+        if key not in self._metrics:
+            model = self._cost_model
+            self._metrics[key] = of_schedule(name, model, loop) if is_scheduled else metric_named(name, model)
+        return self._metrics[key]
 
     def _sorts(self, origin: int) -> tuple[int, list[tuple[cfg.Operation, int]]]:
         """A number that blocks with the same mix share, and an example of each sort with its count."""
@@ -91,14 +99,18 @@ class Inventory:
             if overpriced:
                 charges.overpriced.add(block)
             varying = self._varying.get(block, ())
-            if total or any(step.operation is None or charges.rate(step.operation) for step in varying):
+            if (
+                total
+                or overpriced
+                or any(step.operation is None or charges.rate(step.operation) for step in varying)
+            ):
                 charges.blocks.add(block)
         return charges
 
     def of(self, name: str, loop: cfg.Loop | None = None) -> list[Charges]:
         """What a metric adds up and, for an expected value, what it then takes away."""
         negated = [name.replace("expect:", "expect-negated:", 1)] if name.startswith("expect:") else []
-        return [self.charges(self.metric(part), loop and loop.blocks) for part in (name, *negated)]
+        return [self.charges(self.metric(part, loop), loop and loop.blocks) for part in (name, *negated)]
 
     def rounds(self, loop: cfg.Loop) -> Charges:
         """1 for each round that the loop starts."""

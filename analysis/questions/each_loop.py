@@ -61,7 +61,9 @@ class Statement:
 
     def find_share(self, session: Session, name: str, total: Answer, allowance: float) -> None:
         method = total.method
-        if not total.is_finite or method is None:
+        # A loop that overlaps its neighbours in time has no share of its own.
+        overlaps = name in session.plan.program.schedules and self._loops[0].is_timed_apart
+        if not total.is_finite or method is None or overlaps:
             return
         blocks = [block for loop in self._loops for block in loop.blocks]
         charges = session.inventory.charges(session.inventory.metric(name), blocks)

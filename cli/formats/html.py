@@ -5,9 +5,10 @@ from html import escape
 from importlib.resources import files
 from itertools import pairwise
 
-from qasm_cost.analysis.results import Cost, LoopReport
+from qasm_cost.analysis.results import Cost, LoopReport, Report
 from qasm_cost.cli import budgets, phrases
 from qasm_cost.cli.formats.plot import survival_plot
+from qasm_cost.cli.formats.timeline import LEGEND, amount, timeline_plot
 from qasm_cost.cli.result import OUTCOMES, FileResult, Run
 from qasm_cost.ir.version import __version__
 
@@ -73,6 +74,7 @@ def _article(result: FileResult, anchor: str) -> str:
         _section(
             "Loops", "div", "loops", filter(None, (_loop(loop, result, anchor) for loop in report.loops))
         ),
+        _section("Timelines", "div", "timelines", _timelines(report)),
         _section("Source, with the cost of one run of each loop", "div", "source", _source(result, anchor)),
         _section("Assumptions", "ul", "assumptions", (_tag("li", text) for text in assumptions)),
     ]
@@ -113,6 +115,21 @@ def _loop(loop: LoopReport, result: FileResult, anchor: str) -> str:
     title = _tag("span", f"{loop.kind} at {phrases.place(loop)}")
     link = title if loop.path is not None else f'<a href="#{anchor}-{loop.line}">{title}</a>'
     return f'<div class="card"><h3>{link}</h3>{"".join(parts)}</div>'
+
+
+def _timelines(report: Report) -> Iterable[str]:
+    rounds = [
+        (f"One round of the {loop.kind} at {phrases.place(loop)}", loop.timeline) for loop in report.loops
+    ]
+    legend = "".join(_tag("span", text, kind) for kind, text in LEGEND.items())
+    for title, timeline in [("One shot", report.timeline), *rounds]:
+        if timeline is not None:
+            extent = f"Its first {len(timeline.slots):,} operations end" if timeline.is_cut else "It ends"
+            caption = f"{extent} at {timeline.metric} = {amount(timeline.end)}, if all qubits start together"
+            caption += ", the longer arms are taken, and inner loops that are not written out go round once."
+            plot = f'<div class="scroll">{timeline_plot(timeline, report.qubits)}</div>'
+            head = _tag("h3", title) + _tag("p", caption, "faint")
+            yield f'<div class="card">{head}{plot}<p class="legend">{legend}</p></div>'
 
 
 def _share(metric: str, share: float, result: FileResult) -> str:

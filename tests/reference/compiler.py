@@ -32,12 +32,21 @@ class Loop(NamedTuple):
     """The variables in scope at its entry, as terms."""
 
 
+class Choice(NamedTuple):
+    """One copy of an `if` or a `switch`."""
+
+    places: range
+    """Its instructions, from `test` to `close_test`."""
+    reads: frozenset
+    """The slots that decide it."""
+
+
 class Program(Expressions):
     def __init__(self, text, metrics, prices, wraps):
         super().__init__(wraps)
         self.metrics, self.prices = metrics, prices
         self.inputs, self.externs, self.gates, self.loops, self.width = {}, {}, {}, [], 0
-        self.qubit_names = []
+        self.qubit_names, self.choices = [], []
         self._subroutines, self._jumps, self._calls = {}, [], []
         self._globals, self._end = self._scope, Label()
         statements = parse(text)
@@ -210,7 +219,7 @@ class Program(Expressions):
         return term
 
     def _choose(self, arms, otherwise):
-        after = Label()
+        after, first = Label(), len(self.code) - 1
         for test, body in arms:
             next_arm = Label()
             self._emit("unless", test, next_arm)
@@ -219,6 +228,9 @@ class Program(Expressions):
             self._mark(next_arm)
         self._block(otherwise)
         self._mark(after)
+        self._emit("close_test")
+        reads = frozenset().union(*(test.reads for test, _ in arms))
+        self.choices.append(Choice(range(first, len(self.code)), reads))
 
     def _head(self):
         head, after = Label(), Label()

@@ -170,6 +170,9 @@ class Machine:
         """A run-time test of an `if`, `switch` or `while`."""
         self.charge(run, "branch")
 
+    def close_test(self, run):
+        """The arms of an `if` or a `switch` meet."""
+
     def unless(self, run, condition, label):
         if not condition:
             run.place = label.place

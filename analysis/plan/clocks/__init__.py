@@ -1,0 +1,1 @@
+"""When does the last operation end? Turns durations into ticks; see `ticks.with_schedules`."""
