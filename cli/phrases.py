@@ -90,6 +90,12 @@ def value(cost: Cost, qubits: Sequence[str]) -> str:
     return f"{relation} {text} ({worst})" if constant else f"{relation} {text} (worst case {worst})"
 
 
+def is_long_fraction(cost: Cost) -> bool:
+    """Whether `value` shows an exact number, of the kind that noise gives, only as a decimal."""
+    expression = cost.expression or ""
+    return cost.status == "exact" and bool(_UNREADABLE.search(expression)) and is_constant(expression)
+
+
 def at_least(cost: Cost) -> str | None:
     """The other end of a bound, which tells an enclosure from a loose one."""
     if cost.status != "bound" or not cost.at_least:
@@ -105,6 +111,7 @@ def claim(names: str, cost: Cost, qubits: Sequence[str]) -> str:
     if cost.expression is None:
         return text.replace(" is ", " are ") if ", " in names and ":" not in names else text
     text += f" ({least})" if (least := at_least(cost)) else ""
+    text += " (exact, rounded up)" if is_long_fraction(cost) else ""
     return f"{text} {ZERO_START}" if cost.initial == "zero" else text
 
 

@@ -2,7 +2,7 @@
 
 import math
 import random
-from functools import cache
+from functools import cache, partial
 
 import pytest
 
@@ -10,6 +10,8 @@ from tests.differential.product import FINITE, analyse, refusal
 from tests.reference import expected_costs, load
 from tests.reference.expression import evaluate, is_at_least, is_close
 from tests.reference.headers import Point, all_expectations
+from tests.reference.machine import Machine
+from tests.reference.noise import NoisyMachine
 
 EXPECTATIONS = {expectation.name: expectation for expectation in all_expectations()}
 TIGHT = 1e-6
@@ -36,10 +38,12 @@ def simulated(name):
     for point in points_of(expectation):
         groups.setdefault(str(point.inputs), []).append(point)
     limit = 20_000 if expectation.is_finite else 250
+    machine = Machine if expectation.noise is None else partial(NoisyMachine, noise=expectation.noise)
     found = []
     for points in groups.values():
         states = [point.state[: program.width] for point in points]
-        costs = expected_costs(program, states, points[0].inputs | expectation.fixed, max_nodes=limit)
+        inputs = points[0].inputs | expectation.fixed
+        costs = expected_costs(program, states, inputs, max_nodes=limit, machine=machine)
         found += [(point, cost[expectation.metric]) for point, cost in zip(points, costs, strict=True)]
     return found
 
@@ -102,7 +106,7 @@ def test_example(name):
     expectation = EXPECTATIONS[name]
     if expectation.has_reference:
         check_header(name)
-    question = expectation.text, [expectation.metric], expectation.fixed
+    question = expectation.text, [expectation.metric], expectation.fixed, {"noise": expectation.noise}
     outcomes = analyse(*question, certificate=expectation.is_finite), analyse(*question, solver="cvc5")
     z3, cvc5 = (outcome.report.metrics[expectation.metric] for outcome in outcomes)
     check_answer(name, z3)

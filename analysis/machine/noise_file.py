@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
 from pathlib import Path
@@ -18,6 +19,7 @@ from qasm_cost.ir.diagnostics import UsageError
 PRAGMAS = "pragmas"
 
 _DIRECTIONS = ("read_0_as_1", "read_1_as_0")
+_MAX_LISTED = 160
 _AXES = ("x", "y", "z")
 _LIKE_A_NUMBER = re.compile(r"\s*[-+]?([\d.,_/]+([eE][-+]?\d*)?\s*%?|nan|inf)\s*")
 _DURATION = re.compile(r"(.*?)\s*([nuµμm]?s)")
@@ -26,7 +28,7 @@ _DURATION = re.compile(r"(.*?)\s*([nuµμm]?s)")
 def noise_from(setting: object, where: str, folder: Path = Path()) -> NoiseModel:
     """From a rate, `pragmas`, a file's path, or the contents of its [noise] table. Raises UsageError."""
     if isinstance(setting, Mapping):
-        return _model(setting, where, "the rates of a table")
+        return _model(setting, where, "the given rates")
     if setting == PRAGMAS:
         return NoiseModel("")
     if isinstance(setting, os.PathLike) or (
@@ -64,7 +66,17 @@ def _model(contents: object, where: str, description: str) -> NoiseModel:
         overrides[names] = _rates(_table(rates, place), place, len(names))
     with _at(f"{where}.dt"):
         dt_ns = _nanoseconds(table.pop("dt")) if "dt" in table else None
-    return NoiseModel(description, _rates(table, where, 1), overrides, dt_ns, origin=where)
+    model = NoiseModel(description, _rates(table, where, 1), overrides, dt_ns, origin=where)
+    # A report outlives the file, so it holds the rates themselves if they fit.
+    listed = _listed(as_table(model)) or "none"
+    return replace(model, description=f"{description} ({listed})") if len(listed) <= _MAX_LISTED else model
+
+
+def _listed(table: Mapping[str, Any]) -> str:
+    values = {
+        key: f"{{{_listed(value)}}}" if isinstance(value, dict) else value for key, value in table.items()
+    }
+    return ", ".join(f"{key} {value}" for key, value in values.items())
 
 
 @contextmanager

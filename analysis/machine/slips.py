@@ -1,7 +1,8 @@
-"""Warns of a price that is never charged because its key is a slip for something that the program does."""
+"""Warns of a price or a rate that never applies because its key is a slip for what the program does."""
 
 from collections.abc import Iterator, Mapping
 
+from qasm_cost.analysis.machine.noise import NoiseModel
 from qasm_cost.analysis.machine.prices import Prices
 from qasm_cost.frontend.gates.library import LIBRARY
 from qasm_cost.ir import cfg
@@ -24,6 +25,18 @@ def misspelt_prices(program: cfg.Program, metrics: Mapping[str, Prices]) -> Iter
             if key not in used and (meant := _meant(key, unpriced, key in program.gate_names)):
                 message = f"the metric `{metric}` prices `{key}`, which this program never uses"
                 yield Diagnostic("warning", "unused-price", message, used[meant], f"did you mean `{meant}`?")
+
+
+def misspelt_rates(program: cfg.Program, model: NoiseModel | None) -> Iterator[Diagnostic]:
+    """A key that is no gate at all is an error. This is for another name of a gate, as `cx` is for `cnot`."""
+    if model is None or model.origin is None:
+        return
+    used = _first_uses(program)
+    unnamed = [name for name in used if name not in model.named_gates]
+    for key in sorted(model.named_gates - used.keys()):
+        if meant := _meant(key, unnamed, is_gate=True):
+            message = f"the noise has a rate for `{key}`, which this program never uses"
+            yield Diagnostic("warning", "unused-rate", message, used[meant], f"did you mean `{meant}`?")
 
 
 def _first_uses(program: cfg.Program) -> dict[str, Span]:

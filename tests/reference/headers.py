@@ -1,6 +1,7 @@
 """The expected results that the programs in qasm_examples/ carry. That folder's README has the format."""
 
 import re
+import tomllib
 from ast import literal_eval
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -29,6 +30,7 @@ class Expectation:
     fixed: dict = field(default_factory=dict)
     points: list = field(default_factory=list)
     has_reference: bool = True
+    noise: object = None
 
     @property
     def name(self):
@@ -69,6 +71,8 @@ def _add_detail(expectation, key, text):
             expectation.fixed = _assignments(text)
         case "initial":
             expectation.initial = text
+        case "noise":
+            expectation.noise = tomllib.loads(f"noise = {text}")["noise"]
         case "no-reference":
             expectation.has_reference = False
         case _:
