@@ -37,7 +37,7 @@ class Options:
     timelines: bool = False
     certificate: bool = False
     keep_systems: bool = False
-    domain: Literal["auto", "pauli", "subspace"] = "auto"
+    domain: Literal["auto", "pauli", "subspace", "faults"] = "auto"
     """Forces one domain, so that tests can compare the two."""
 
     @property

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
+from qasm_cost.analysis.domains.faults.estimate import MANY_OUTCOMES, joint_outcomes
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.outcomes import with_free_outcomes
@@ -23,7 +24,7 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace", "outcomes"]
+    domain: Literal["pauli", "subspace", "faults", "outcomes"]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
 
@@ -58,6 +59,10 @@ def is_applicable(plan: Plan, method: Method) -> bool:
 
 def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
     """The plan to analyse, which the last resort changes, and the domain to do it in."""
+    if method.domain == "faults":
+        from qasm_cost.analysis.domains.faults.domain import with_faults_followed
+
+        return with_faults_followed(plan, method.initial)
     if method.domain != "subspace":
         plan = plan if method.domain == "pauli" else Plan(with_free_outcomes(plan.program))
         return plan, PauliDomain(plan)
@@ -81,6 +86,17 @@ def _pauli_sums_explode(plan: Plan) -> bool:
 
 def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
     """The likeliest first."""
+    faults = [Method("faults", "any")] if initial != "zero" or not plan.free_qubits else []
+    faults += [Method("faults", "zero")] if initial != "any" and plan.free_qubits else []
+    if domain == "faults":
+        return faults
+    others = _by_observables(plan, initial, domain)
+    if domain != "auto":
+        return others
+    return faults + others if joint_outcomes(plan) >= MANY_OUTCOMES else others + faults
+
+
+def _by_observables(plan: Plan, initial: str, domain: str) -> list[Method]:
     pauli = [Method("pauli", "any")] if domain != "subspace" else []
     if domain == "pauli" or not subspaces_apply(plan):
         return pauli

@@ -4,6 +4,7 @@ A qubit that nothing reads later can be traced out, and by no-signalling so can 
 on such qubits alone.
 """
 
+from collections.abc import Container
 from typing import NamedTuple, TypeAlias
 
 from qasm_cost.analysis.expectation.symbols import mask, symbol_of
@@ -111,7 +112,10 @@ class _Backward:
             self.kept.append(operation)
 
 
-def slice_program(program: cfg.Program, fused: Fused, nest: Nest) -> dict[int, Slice]:
+def slice_program(
+    program: cfg.Program, fused: Fused, nest: Nest, within: Container[int] | None = None
+) -> dict[int, Slice]:
+    """With `within`, for those blocks alone, as if nothing followed them."""
     slices = {block: Slice([], None, 0, 0) for block in fused.chains}
 
     def visit(block: int) -> list[int]:
@@ -130,10 +134,10 @@ def slice_program(program: cfg.Program, fused: Fused, nest: Nest) -> dict[int, S
                     walk.gate(operation)
         before = slices[block]
         slices[block] = Slice(walk.kept[::-1], branch, walk.live, walk.qubits)
-        return (
-            [] if (before.variables, before.qubits) == (walk.live, walk.qubits) else nest.predecessors[block]
-        )
+        if (before.variables, before.qubits) == (walk.live, walk.qubits):
+            return []
+        return [other for other in nest.predecessors[block] if within is None or other in within]
 
-    order = list(blocks_of(nest.pieces))[::-1]
+    order = [block for block in blocks_of(nest.pieces) if within is None or block in within][::-1]
     settle(order, order, visit)
     return slices

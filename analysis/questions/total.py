@@ -104,7 +104,9 @@ class MetricSearch:
         """Returns whether more precision might help."""
         summands = self._session.totals(method).at_start(self._charges)
         rare = self.name.startswith("expect:") and is_noisy(self._session.plan.program)
-        if not is_precise(summands, however_small=rare) and method.precision == PRECISIONS[0]:
+        # More bits do not narrow an enclosure of faults.
+        can_sharpen = method.precision == PRECISIONS[0] and method.domain != "faults"
+        if can_sharpen and not is_precise(summands, however_small=rare):
             return True
         for initial in self._wanted:
             if (
@@ -119,7 +121,7 @@ class MetricSearch:
         return prover.lacked_precision and method.domain == "pauli" and not self._is_decided()
 
     def _conclude(self, summands: list[Bound], initial: Initial, method: Method, prover: Prover) -> None:
-        plan = self._session.plan
+        plan = prover.plan
         given = plan.context_at(0)
         finding = divergence.find_hazard([summand.value for summand in summands], given)
         if finding is None:

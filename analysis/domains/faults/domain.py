@@ -1,0 +1,85 @@
+"""The domain of a program whose measurements have become coins. Its only observable is the identity."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Literal
+
+from flint import arb
+
+from qasm_cost.analysis.domains.faults.explorer import Explorer
+from qasm_cost.analysis.domains.faults.graph import ARRIVAL, merged
+from qasm_cost.analysis.domains.faults.rewriting import with_coins
+from qasm_cost.analysis.domains.pauli.domain import PauliDomain
+from qasm_cost.analysis.expectation.algebra import fix
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms, combine, leaf
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.slicing import slice_program
+from qasm_cost.analysis.plan.steps import Circuit, Observe
+from qasm_cost.ir import numbers
+from qasm_cost.ir.effort import TooLargeError, spend
+from qasm_cost.ir.numbers import Real
+
+
+class CoinDomain(PauliDomain):
+    is_local = False
+
+    def __init__(
+        self,
+        plan: Plan,
+        biases: list[Real],
+        initial: Literal["any", "zero"],
+        is_closed: Callable[[int], bool],
+    ) -> None:
+        """`is_closed` says whether the loop with this entry costs the same whatever is undrawn there."""
+        super().__init__(plan)
+        self.initial = initial
+        self._biases, self._is_closed = biases, is_closed
+
+    def through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
+        return expectation
+
+    def through_measurement(self, step: Observe, expectation: Diagram) -> Diagram:
+        if step.symbol is None:
+            return expectation
+        outcomes = [fix(expectation, step.symbol, bit) for bit in (0, 1)]
+        return (
+            outcomes[0]
+            if outcomes[0] is outcomes[1]
+            else combine(outcomes, partial(_mixed, self._biases[step.qubit]))
+        )
+
+    def as_pauli_sums(self, expectation: Diagram, block: int) -> tuple[Diagram, bool]:
+        if not self._is_closed(block):
+            raise TooLargeError("it starts in the middle of a round that is followed as a whole")
+        return expectation, False
+
+
+def _mixed(bias: Real, parts: tuple[Diagram, ...]) -> Diagram:
+    """The bias's error counts once, on the difference between the outcomes."""
+    zero, one = parts[0].terms, parts[1].terms
+    middle = bias.mid() if isinstance(bias, arb) else bias
+    error = arb(0, bias.rad()) if isinstance(bias, arb) else numbers.ZERO
+    spend(3 * (len(zero) + len(one)))
+    total: Terms = {}
+    for key in zero | one:
+        a, b = zero.get(key, numbers.ZERO), one.get(key, numbers.ZERO)
+        total[key] = a if numbers.same(a, b) else (1 - middle) * a + middle * b + (b - a) * error
+    return leaf(total)
+
+
+def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[Plan, CoinDomain]:
+    """Raises TooLargeError where the program is not of this kind."""
+    explorer = Explorer(plan, plan.free_qubits if initial == "any" else [])
+    sites, hidden = merged(explorer.nodes), explorer.hidden_at
+    single = {block for block in hidden if len(sites.get((block, ARRIVAL), ())) == 1}
+    loops = {loop.entry: loop for loop in plan.program.loops}
+
+    @cache
+    def is_closed(entry: int) -> bool:
+        if entry not in single:
+            return entry not in loops
+        own = slice_program(plan.program, plan.fused, plan.nest, loops[entry].blocks)[entry]
+        return not own.qubits and not own.variables & hidden[entry]
+
+    coins = Plan(with_coins(plan, sites, len(explorer.biases)))
+    return coins, CoinDomain(coins, explorer.biases, initial, is_closed)
