@@ -4,10 +4,11 @@ The witness is an approximation G of the value, an approximation N of the number
 to the header, and a number B. Let r be 1 where a round may come back, and 0 elsewhere.
 
 Soundness. Suppose |r + L N - N| <= e r with e < 1. Then (1 - e) times the first n terms of sum(L^k r) is at
-most N - L^n N, and L never increases a norm, so that sum is at most 2 |N| / (1 - e) <= B. Hence the loop ends
-almost surely, L^n G tends to 0, and the true value is c + L G + sum(L^k (c + L G - G) for k >= 1). If the
-residual c + L G - G is at most d in norm, that last sum is at most d B, and it is 0 where r is. This is
-applied to the coefficient of each monomial, which must not hold a variable that the loop writes.
+most N - L^n N, and L never increases a norm, so that sum is finite. Hence the loop ends almost surely, and
+L^n N and L^n G tend to 0. So the sum is at most |N| / (1 - e) <= B, and the true value is
+c + L G + sum(L^k (c + L G - G) for k >= 1). If the residual c + L G - G is at most d in norm, that last sum
+is at most d B, and it is 0 where r is. This is applied to the coefficient of each monomial, which must not
+hold a variable that the loop writes.
 """
 
 from typing import NamedTuple
@@ -75,7 +76,7 @@ def check(equation: Equation, witness: ResidualWitness) -> Solution:
     equation.require_in_scope(witness.approximation)
     equation.require_in_scope(witness.rounds)
     error = rounds_error(equation, witness.rounds)
-    if error >= 1 or witness.most_rounds * (1 - error) < 2 * largest_norm(witness.rounds):
+    if error >= 1 or witness.most_rounds * (1 - error) < largest_norm(witness.rounds):
         raise RefusedError("the number of rounds is not bounded as claimed")
     image = equation.canonical(image_of(equation, witness.approximation))
     residual = clip(algebra.subtract(image, witness.approximation), equation.context)

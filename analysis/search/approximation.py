@@ -141,11 +141,11 @@ def find_residual(
         return None
     approximation = algebra.add(guess, correction)
     approximation = _recognised(equation, approximation, missing) or approximation
-    # u N is an upper invariant for the rounds if u (1 - e) >= 1, and B >= 2 u |N|. Both are rounded up.
+    # u N is an upper invariant for the rounds if u (1 - e) >= 1, and B >= u |N|. Both are rounded up.
     system = System(tight=True)
     u, most = system.unknown("u"), system.unknown("rounds")
-    system.require({u: 1 - fmpq((error * 16).ceil() + 1, 16)}, numbers.ONE, at_least=True)
-    system.require({most: numbers.ONE, u: -2 * fmpq(largest_norm(rounds).ceil() + 1)}, at_least=True)
+    system.require({u: 1 - fmpq((error * 64).ceil() + 1, 64)}, numbers.ONE, at_least=True)
+    system.require({most: numbers.ONE, u: -fmpq((largest_norm(rounds) * 64).ceil() + 1, 64)}, at_least=True)
     system.goals = [{most: numbers.ONE}]
     model = consultant.solve(equation.place, system)
     if consultant.keeps:
