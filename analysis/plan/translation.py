@@ -22,7 +22,7 @@ from qasm_cost.ir.polynomial import Form, Interval, form_of
 from qasm_cost.ir.unitary import Phase, Scramble, Unmodelled
 
 _MAX_REMEMBERED_BITS = 8
-_NOT_POLYNOMIAL = Unmodelled(
+NOT_POLYNOMIAL = Unmodelled(
     "this arithmetic is not piecewise polynomial; give its operands narrow types, or fix them with --input"
 )
 
@@ -80,7 +80,7 @@ class Translation:
         compiler = Compiler(self.known, self._fresh)
         value = compiler.compile(expr, as_truth=as_truth)
         for guess in compiler.guesses:
-            self._choose(guess.symbol, guess.span, guess.admissible, _NOT_POLYNOMIAL, span)
+            self._choose(guess.symbol, guess.span, guess.admissible, NOT_POLYNOMIAL, span)
         return value
 
     def _translate(self, operation: Kept) -> None:
