@@ -14,6 +14,7 @@ from qasm_cost.analysis.machine.slips import misspelt_prices
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
+from qasm_cost.analysis.plan.refinement import refined_plan
 from qasm_cost.analysis.questions.each_loop import Statement
 from qasm_cost.analysis.questions.loop_cost import LoopCosts
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
@@ -79,7 +80,7 @@ class _Run:
 
     def _work(self, progress: Callable[[str], None]) -> None:
         with self._interruptible():
-            session = self.session = _session(Plan(self._program), self._options, progress)
+            session = self.session = _session(refined_plan(self._program), self._options, progress)
             self._searches = {
                 name: MetricSearch(session, name, self._options.initial) for name in self._names
             }

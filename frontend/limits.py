@@ -25,3 +25,5 @@ MAX_SPLIT_WORK = 200_000
 """Those ways times the size of what is sliced."""
 MAX_RECURSION_WORK = 100_000
 """The part of the expansion that one recursion may use before it counts as unbounded."""
+MAX_UNROLLED_PERIODIC = 2_000
+"""The most rounds that are unrolled for the sake of an index such as `i % 4`."""

@@ -111,3 +111,29 @@ def substitute(expr: Expr, values: Mapping[Var, Expr]) -> Expr:
     if isinstance(expr, Op):
         return apply(expr.operator, *[substitute(arg, values) for arg in expr.args])
     return values.get(expr, expr) if isinstance(expr, Var) else expr
+
+
+MAX_PERIOD = 48
+"""The largest modulus whose remainders are followed. Each is a case of a loop's template."""
+
+
+def modulus_of(expr: Expr) -> int | None:
+    """For a remainder by a small constant, that constant's size."""
+    if not isinstance(expr, Op) or not isinstance(k := expr.args[-1], int):
+        return None
+    is_mask = expr.operator == "&" and k > 0 and not k & k + 1
+    size = k + 1 if is_mask else abs(k) if expr.operator in ("mod", "rem") else 0
+    return size if 1 < size <= MAX_PERIOD else None
+
+
+def is_periodic(expr: Expr) -> bool:
+    """Whether it reads variables only through small remainders of sums and products."""
+    if modulus_of(expr) and isinstance(expr, Op):
+        return _is_polynomial(expr.args[0])
+    return all(map(is_periodic, expr.args)) if isinstance(expr, Op) else isinstance(expr, int)
+
+
+def _is_polynomial(expr: Expr) -> bool:
+    return not isinstance(expr, Op) or (
+        expr.operator in ("+", "-", "*") and all(map(_is_polynomial, expr.args))
+    )

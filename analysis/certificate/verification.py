@@ -15,6 +15,7 @@ from qasm_cost.analysis.loading import load_program
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
+from qasm_cost.analysis.plan.refinement import refined_plan
 from qasm_cost.analysis.transformer.equation import RefusedError
 from qasm_cost.frontend.source import Source
 from qasm_cost.ir import effort
@@ -52,7 +53,9 @@ def verify(
     try:
         with refusing_bad_data(), exclusive(), effort.limit(math.inf, deadline):
             options = _options(certificate, include_dirs)
-            plan = Plan(load_program(source, options, deadline).program)
+            # Version 1 was written for the plan as it is before any refinement.
+            build = Plan if certificate["version"] == 1 else refined_plan
+            plan = build(load_program(source, options, deadline).program)
             checker = Checker(plan, Inventory(plan, options.cost_model))
             if certificate["version"] == 1:
                 from qasm_cost.analysis.certificate.migration import from_version_1

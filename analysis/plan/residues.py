@@ -11,21 +11,10 @@ from dataclasses import replace
 from qasm_cost.analysis.plan.rewriting import Change, rebuilt, with_reads, writes_in
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
-from qasm_cost.ir.expr import Expr, Op, Var, apply
+from qasm_cost.ir.expr import MAX_PERIOD, Expr, Op, Var, apply, modulus_of
 
-MAX_PERIOD = 48
-"""Each remainder is a case of a loop's template."""
 _FAR = 2000
 """A shorter `for` keeps its plain test, with which it can be unrolled."""
-
-
-def _modulus(expr: Op) -> int | None:
-    k = expr.args[-1]
-    if not isinstance(k, int):
-        return None
-    if expr.operator == "&" and k > 0 and not k & k + 1:
-        return k + 1
-    return abs(k) if expr.operator in ("mod", "rem") and abs(k) > 1 else None
 
 
 class _Residues:
@@ -67,8 +56,8 @@ class _Residues:
     def read(self, expr: Expr, span: Span) -> Expr:
         if not isinstance(expr, Op) or span not in self._spans:
             return expr
-        modulus, whole = _modulus(expr), expr.args[0]
-        if modulus is None or modulus > MAX_PERIOD:
+        modulus, whole = modulus_of(expr), expr.args[0]
+        if modulus is None:
             return apply(expr.operator, *[self.read(arg, span) for arg in expr.args])
         if expr.operator != "rem":
             return self.remainder(whole, modulus)

@@ -72,6 +72,10 @@ def _cause(plan: Plan, header: int) -> str:
     steps = [step for block in cycle.blocks & plan.nodes.keys() for step in plan.nodes[block].steps]
     if any(isinstance(step, Charge) and algebra.degree(step.amount) for step in steps):
         return "it may never end, or its rounds get dearer as fast as they get rarer"
+    if any(
+        not symbols.is_bit(symbol) for symbol in symbols.members(tested & plan.footprints[header].variables)
+    ):
+        return "its counter may never reach the exit, or has no drift towards it"
     return "with some probability it never ends"
 
 

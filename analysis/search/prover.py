@@ -1,10 +1,12 @@
 """The transformer that searches: picks a rule for each equation, finds its witness, and has it checked."""
 
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation.algebra import add
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
@@ -18,7 +20,8 @@ from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
 from qasm_cost.analysis.search.sharing import Sharing
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
-from qasm_cost.analysis.search.traps import trapped
+from qasm_cost.analysis.search.traps import adrift, trapped
+from qasm_cost.analysis.search.witnesses import certificates
 from qasm_cost.analysis.transformer.equation import (
     MAX_COUNTER_STATES,
     Equation,
@@ -82,7 +85,9 @@ class Prover(Sharing):
             return found.solution if found else self._templates.join(equation, scale)
         found = self._checked(equation, self._templates.hinted(equation, scale)) or self._search(equation)
         if found is None:
-            raise UnprovedError(equation.place, self._reason(equation, choices_before), trapped(equation))
+            raise UnprovedError(
+                equation.place, self._reason(equation, choices_before), self._endless(equation)
+            )
         self.witnesses[equation.problem] = found.witness
         return found.solution
 
@@ -107,6 +112,14 @@ class Prover(Sharing):
         if found and found.is_tight:
             return found
         return self._spelt_out(equation, MAX_UNROLLED) or found
+
+    def _is_nonnegative(self, equation: Equation, expectation: Diagram) -> bool:
+        solve = partial(self._consultant.solve, equation.place)
+        return certificates(solve, expectation, equation.context, self.domain) is not None
+
+    def _endless(self, equation: Equation) -> Diagram:
+        """Positive where the cost is proved infinite."""
+        return add(trapped(equation), adrift(equation, partial(self._is_nonnegative, equation)))
 
     def _checked(self, equation: Equation, witness: Witness | None) -> _Proof | None:
         with suppress(RefusedError):

@@ -5,7 +5,7 @@ which the loop surely goes round for ever.
 """
 
 from qasm_cost.analysis.domains.base import crude_ceiling
-from qasm_cost.analysis.expectation.algebra import where
+from qasm_cost.analysis.expectation.algebra import add, where
 from qasm_cost.analysis.expectation.diagram import (
     ONE,
     UNIT,
@@ -17,6 +17,7 @@ from qasm_cost.analysis.expectation.diagram import (
     map_terms,
     parts_of,
 )
+from qasm_cost.analysis.search.drift import IsNonnegative, without_drift
 from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import numbers
 
@@ -51,18 +52,37 @@ def _half_lines(states: Diagram) -> list[Diagram]:
     return below + [choose(test.form, test.cuts[-1:], [ZERO, states]) for test in tests]
 
 
+def _leading_to(equation: Equation, trap: Diagram) -> Diagram:
+    """Positive where the first few rounds may lead to where the trap is."""
+    reached, certain = trap, bind(trap, lambda part: ZERO if part.observables or part is ZERO else ONE)
+    for _ in range(_MAX_ROUNDS if trap is not ZERO else 0):
+        earlier = equation.linear(reached)
+        reached = reached if earlier.loose else where(certain, ONE, add(trap, earlier.value))
+    return reached
+
+
+def _is_actual(equation: Equation) -> bool:
+    return not (equation.choice or equation.constant.loose or equation.constant.value.has_hazards)
+
+
+def _costly(equation: Equation) -> Diagram:
+    return where(map_terms(equation.constant.value, _least), equation.returning, ZERO)
+
+
+def adrift(equation: Equation, holds: IsNonnegative) -> Diagram:
+    """Positive where the first few rounds may lead to a counter that does not drift towards its exit."""
+    if not _is_actual(equation):
+        return ZERO
+    return _leading_to(equation, without_drift(equation, [_costly(equation), equation.returning], holds))
+
+
 def trapped(equation: Equation) -> Diagram:
     """Positive where the first few rounds may lead to states that are never left and always cost something.
 
     That cost has finitely many lower bounds, so the smallest is positive and the total is infinite.
     """
-    constant = equation.constant
-    if equation.choice or constant.loose or constant.value.has_hazards:
+    if not _is_actual(equation):
         return ZERO
-    costly = where(map_terms(constant.value, _least), equation.returning, ZERO)
+    costly = _costly(equation)
     closed = (_closed_part(equation, candidate) for candidate in [costly, *_half_lines(costly)])
-    trap = reached = next((part for part in closed if part is not ZERO), ZERO)
-    for _ in range(_MAX_ROUNDS if trap is not ZERO else 0):
-        earlier = equation.linear(reached)
-        reached = reached if earlier.loose else where(trap, ONE, earlier.value)
-    return reached
+    return _leading_to(equation, next((part for part in closed if part is not ZERO), ZERO))

@@ -1,4 +1,4 @@
-// expect: ticks no-bound
+// expect: ticks infinite
 //   at: n=1; n=4
 OPENQASM 3.0;
 include "stdgates.inc";

@@ -1,4 +1,4 @@
-// expect: ticks no-bound
+// expect: ticks infinite
 OPENQASM 3.0;
 include "stdgates.inc";
 // Ends with probability 1, but its expected cost is infinite.

@@ -279,7 +279,7 @@ def _try_constant_range(cx: Context, loop: _Built, type: Type, limits: _Range, v
             and unroll(rounds * _SHORT_ROUND)
         ):
             return True
-        trial = Trial(cx.loop_depth)
+        trial = Trial(cx.loop_depth, rounds)
         try:
             _count_rounds(cx, loop, type, limits, trial)
         except UnrollError as error:

@@ -9,7 +9,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.gates.instances import Instance
 from qasm_cost.frontend.gates.library import LibraryGate
-from qasm_cost.frontend.limits import MAX_EXPANSION
+from qasm_cost.frontend.limits import MAX_EXPANSION, MAX_UNROLLED_PERIODIC
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.dependencies import Dependencies
 from qasm_cost.frontend.lowering.state.graph import Edge, Graph, Mark, Unwritten
@@ -29,7 +29,7 @@ from qasm_cost.frontend.syntax.tree import Body, Module, Statement
 from qasm_cost.ir.cfg import Assign, Assumption, Gate, Havoc, Operation, Unsupported
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
-from qasm_cost.ir.expr import Expr, Op, Var, apply, variables
+from qasm_cost.ir.expr import Expr, Op, Var, apply, is_periodic, variables
 from qasm_cost.ir.recipe import Recipe
 from qasm_cost.ir.timing import Flow
 from qasm_cost.ir.unitary import Scramble, Unmodelled
@@ -64,8 +64,8 @@ class SplitError(Exception):
 class Trial:
     """A `for` over a constant range that is being lowered as a loop, and could be unrolled instead."""
 
-    def __init__(self, depth: int) -> None:
-        self.depth = depth
+    def __init__(self, depth: int, rounds: int) -> None:
+        self.depth, self.rounds = depth, rounds
         self.is_open = True
 
 
@@ -417,7 +417,9 @@ class Context:
 
     def prefer_constant(self, value: Expr, is_for_index: bool = False) -> None:
         """Restarts the loop whose unrolling would make the value known, if there is one."""
-        if self.is_live and (trial := self._trial_behind(value)):
+        trial = self._trial_behind(value) if self.is_live else None
+        # The analysis follows a remainder in the same time for any number of rounds.
+        if trial and not (is_for_index and trial.rounds > MAX_UNROLLED_PERIODIC and is_periodic(value)):
             raise UnrollError(trial, is_for_index)
 
     def _trial_behind(self, value: Expr) -> Trial | None:

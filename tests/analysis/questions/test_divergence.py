@@ -107,7 +107,7 @@ def test_a_free_angle_may_be_a_t_gate():
 
 
 def test_one_unknown_loop_leaves_the_other_loops_and_metrics():
-    walk = "int x = 1; while (x > 0) { TICK; if (flip(c)) x += 1; else x -= 1; }"
+    walk = "extern next() -> bit; while (next()) { TICK; }"
     report = outcome_of(RETRY + walk, metrics=("ticks", "t-count")).report
     assert [cost.status for cost in report.metrics.values()] == ["unknown", "exact"]
     assert [loop.metrics["ticks"].expression for loop in report.loops] == ["2", None]
