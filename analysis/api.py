@@ -34,6 +34,7 @@ class Settings(TypedDict, total=False):
     noise: float | Fraction | StrPath | Mapping[str, object] | None
     device: "StrPath | Mapping[str, object] | BackendV2 | Target | None"
     latency: str | None
+    noise_shares: bool
     inputs: Mapping[str, str | float | Fraction]
     expect: str | Iterable[str]
     confidence: float | Fraction | str | None
@@ -100,6 +101,7 @@ def _options(settings: Settings) -> Options:
         cost_model=_cost_model(settings.get("cost_model")),
         noise=None if (noise := settings.get("noise")) is None else noise_from(noise, "noise"),
         device=with_latency(device, settings.get("latency"), "latency"),
+        noise_shares=bool(settings.get("noise_shares")),
         expect=_names(settings.get("expect", ())),
         inputs={name: _literal(value) for name, value in settings.get("inputs", {}).items()},
         include_dirs=tuple(map(Path, [folders] if isinstance(folders, str | os.PathLike) else folders)),

@@ -34,6 +34,8 @@ class Options:
     timeout: float | None = 60
     shares: bool = False
     survival: bool = False
+    noise_shares: bool = False
+    noise_curve: bool = False
     timelines: bool = False
     certificate: bool = False
     keep_systems: bool = False

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from qasm_cost.analysis.domains.methods import exclusive, methods_for
 from qasm_cost.analysis.loading import Loaded, load_program
 from qasm_cost.analysis.machine.noise import described
-from qasm_cost.analysis.machine.slips import misspelt_prices
+from qasm_cost.analysis.machine.slips import misspelt_prices, misspelt_rates
 from qasm_cost.analysis.options import Options, requested
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
@@ -70,6 +70,8 @@ class _Run:
         self._searches: dict[str, MetricSearch] = {}
         self._interruption: str | None = None
         self._allowance = 0
+        noise = described(loaded.noise, program.noise_lines)
+        self._noise = NoiseReport(noise) if noise else None
         self.session: Session | None = None
 
     def work(self, progress: Callable[[str], None]) -> None:
@@ -93,6 +95,8 @@ class _Run:
             rescued = [name for name, search in searches if search.fall_back(self._allowance)]
             self._loop_costs(session, costs, [name for name in self._loop_names if name in rescued])
             self._details(session, self._allowance * _GROWTH)
+            if self._noise and self._options.noise_shares:
+                self._explain_noise(session, self._noise)
 
     @contextmanager
     def _interruptible(self) -> Iterator[None]:
@@ -136,6 +140,18 @@ class _Run:
             for name in self._loop_names if self._options.shares else ():
                 statement.find_share(session, name, answers[name], allowance)
 
+    def _explain_noise(self, session: Session, noise: NoiseReport) -> None:
+        from qasm_cost.analysis.questions.sensitivity import Sensitivity
+
+        session.progress("where the failures come from")
+        options = replace(self._options, initial="zero", keep_systems=False)
+        sensitivity = Sensitivity(
+            self._program, session, self.answers(), lambda plan: _session(plan, options, session.progress)
+        )
+        self._noise = noise = replace(noise, shares=sensitivity.shares())
+        if options.noise_curve:
+            self._noise = replace(noise, curve=sensitivity.curve(noise.shares))
+
     def answers(self) -> dict[str, Answer]:
         return {name: search.answer(self._interruption) for name, search in self._searches.items()}
 
@@ -155,8 +171,7 @@ class _Run:
             for name in strangers
         ]
         priced = {name: prices for name, prices in self._options.cost_model.items() if name in self._names}
-        warnings += misspelt_prices(program, priced)
-        noise = described(self.loaded.noise, program.noise_lines)
+        warnings += [*misspelt_prices(program, priced), *misspelt_rates(program, self._options.noise)]
         diagnostics = (*program.warnings, *warnings, *notes)
         return Report(
             path,
@@ -165,7 +180,7 @@ class _Run:
             totals,
             loops,
             diagnostics,
-            NoiseReport(noise) if noise else None,
+            self._noise,
         )
 
 

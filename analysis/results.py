@@ -141,7 +141,7 @@ class LoopReport:
 
 @dataclass(frozen=True)
 class NoiseShares:
-    """Where the failures come from, to first order. Each table adds up to 1, largest first."""
+    """Where the failures come from, to first order. Each table adds up to 1, largest first, or is empty."""
 
     metric: str
     """The cost that the noise is measured by."""
@@ -157,12 +157,21 @@ class NoiseShares:
 
 
 @dataclass(frozen=True)
+class NoiseCurve:
+    metric: str
+    points: tuple[tuple[float, float], ...]
+    """Pairs of a factor on every rate, and an upper bound on the cost from |0...0> under those rates."""
+
+
+@dataclass(frozen=True)
 class NoiseReport:
     """The noise that every answer in a report is for."""
 
     description: str
     shares: NoiseShares | None = None
     """On request, and where they could be found."""
+    curve: NoiseCurve | None = None
+    """Likewise."""
 
 
 @dataclass(frozen=True)

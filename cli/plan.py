@@ -196,6 +196,8 @@ def _options(
         timeout=None if timeout == float("inf") else timeout,
         shares=output_format == "html",
         survival=output_format == "html",
+        noise_shares=arguments.verbose or output_format in ("json", "html"),
+        noise_curve=output_format == "html",
         timelines=output_format == "html",
         certificate=arguments.certificate is not None,
         keep_systems=arguments.emit == "constraints" or arguments.dump_smt is not None,

@@ -98,6 +98,7 @@ def _verdicts(job: Job, source: Source, report: Report, progress: Progress | Non
         expect=(),
         confidence=None,
         shares=True,
+        noise_shares=False,
         certificate=False,
         keep_systems=False,
     )

@@ -43,6 +43,10 @@ def spend(units: int) -> None:
     _meter.next_poll = int(min(_meter.spent + _POLL_EVERY, _meter.allowed + 1))
 
 
+def spent() -> int:
+    return _meter.spent
+
+
 def exhausted() -> bool:
     """Whether the current limit is used up. After an inner limit has ended, it speaks of the outer one."""
     return _meter.spent > _meter.allowed

@@ -51,6 +51,12 @@ class NoiseModel:
         tables = (self.rates, *self.overrides.values())
         return frozenset(name for table in tables for name in table.gates) - {OTHER_GATES}
 
+    @property
+    def only_rate(self) -> Fraction | None:
+        """The rate at which everything fails, if there is one."""
+        rate = self.rates.reset
+        return rate if rate and not self.overrides and self.rates == uniform(rate, "").rates else None
+
     def check_names(self, gates: Collection[str], qubits: Collection[str]) -> None:
         """Raises UsageError, so that a slip of the pen never reads as no noise."""
         if self.origin is None:

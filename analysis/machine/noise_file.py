@@ -35,7 +35,7 @@ def noise_from(setting: object, where: str, folder: Path = Path()) -> NoiseModel
         isinstance(setting, str) and not _LIKE_A_NUMBER.fullmatch(setting)
     ):
         path = folder / setting
-        if not os.path.exists(path):
+        if not setting or not os.path.exists(path):
             hint = suggestion(str(setting), [PRAGMAS])
             raise UsageError(
                 f"{where}: {str(setting)!r} is not a rate, `{PRAGMAS}`, or a file that exists{hint}"

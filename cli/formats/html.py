@@ -6,8 +6,9 @@ from importlib.resources import files
 from itertools import pairwise
 
 from qasm_cost.analysis.results import Cost, LoopReport, Report
-from qasm_cost.cli import budgets, phrases
+from qasm_cost.cli import budgets, phrases, shares
 from qasm_cost.cli.formats.plot import survival_plot
+from qasm_cost.cli.formats.rate_plot import rate_plot
 from qasm_cost.cli.formats.timeline import LEGEND, amount, timeline_plot
 from qasm_cost.cli.result import OUTCOMES, FileResult, Run
 from qasm_cost.ir.version import __version__
@@ -69,8 +70,8 @@ def _article(result: FileResult, anchor: str) -> str:
         _tag("h1", report.path),
         _section("Errors and warnings", "ul", "diagnostics", messages),
         _section("Expected cost of one shot", "div", "totals", (_total(*group, result) for group in groups)),
-        *(_tag("p", f"With {line}.", "faint") for line in phrases.noise(report)),
         *(_tag("p", budgets.explain(v, report), "good" if v.holds else "error") for v in result.verdicts),
+        _section("Noise", "div", "noise", _noise(result)),
         _section(
             "Loops", "div", "loops", filter(None, (_loop(loop, result, anchor) for loop in report.loops))
         ),
@@ -87,10 +88,32 @@ def _total(names: str, cost: Cost, result: FileResult) -> str:
     else:
         relation, _, value = phrases.value(cost, result.report.qubits).partition(" ")
         figure = value if relation == "=" else f"≤ {value}"
-        note = f"{'exact' if relation == '=' else 'upper bound'}, {STARTS[cost.initial]}"
+        rounded = "exact, rounded up" if phrases.is_long_fraction(cost) else "upper bound"
+        note = f"{'exact' if relation == '=' else rounded}, {STARTS[cost.initial]}"
         note += f"; {least}" if (least := phrases.at_least(cost)) else ""
     lines = [_tag("h3", names), _tag("p", figure, f"figure {cost.status}"), _tag("p", note, "faint")]
     return f'<div class="card">{"".join(lines)}</div>'
+
+
+def _noise(result: FileResult) -> Iterable[str]:
+    noise, model = result.report.noise, result.options.noise
+    if noise is None:
+        return
+    yield _tag("p", f"Every figure is for this noise: {noise.description}.")
+    if noise.shares:
+        figures = [
+            f'<figure>{_tag("figcaption", title)}<div class="shares">'
+            + "".join(_bar(row.name, row.share, row.percentage) for row in rows)
+            + "</div></figure>"
+            for title, rows in shares.tables(noise.shares)
+        ]
+        title = _tag("h3", "Where the failures come from") + _tag("p", shares.heading(noise.shares), "faint")
+        yield f'<div class="card">{title}<div class="columns">{"".join(figures)}</div></div>'
+    if noise.curve:
+        rate = model.only_rate if model else None
+        title = _tag("h3", "Cost against the error rate")
+        caption = _tag("p", f"{noise.curve.metric} from |0...0>, at most", "faint")
+        yield f'<div class="card">{title}{caption}{rate_plot(noise.curve.points, float(rate or 0))}</div>'
 
 
 def _loop(loop: LoopReport, result: FileResult, anchor: str) -> str:
@@ -100,9 +123,9 @@ def _loop(loop: LoopReport, result: FileResult, anchor: str) -> str:
         parts.append(_tag("p", phrases.rounds(loop, confidence).capitalize().replace("<=", "≤")))
     if loop.path is not None:
         parts += _claims(loop, result)
-    if shares := "".join(_share(name, share, result) for name, share in loop.shares.items()):
+    if bars := "".join(_share(name, share, result) for name, share in loop.shares.items()):
         parts.append(
-            f'<figure><figcaption>Share of the total</figcaption><div class="shares">{shares}</div></figure>'
+            f'<figure><figcaption>Share of the total</figcaption><div class="shares">{bars}</div></figure>'
         )
     if loop.survival:
         plot = survival_plot(loop.survival, loop.rounds_for_confidence, confidence)
@@ -136,8 +159,12 @@ def _share(metric: str, share: float, result: FileResult) -> str:
     total = result.report.metrics[metric].worst_case if metric in result.report.metrics else None
     if not share or not total:
         return ""
-    bar = f'<div class="bar"><span style="width: {min(100.0, 100 * (share / total)):.1f}%"></span></div>'
-    return _tag("span", metric) + bar + _tag("span", phrases.percentage(share, total))
+    return _bar(metric, share / total, phrases.percentage(share, total))
+
+
+def _bar(name: str, share: float, label: str) -> str:
+    bar = f'<div class="bar"><span style="width: {max(0.0, min(100.0, 100 * share)):.1f}%"></span></div>'
+    return _tag("span", name) + bar + _tag("span", label)
 
 
 def _claims(loop: LoopReport, result: FileResult) -> list[str]:

@@ -55,7 +55,7 @@ def _noise(noise: NoiseReport, model: NoiseModel | None) -> dict[str, Any]:
     from qasm_cost.analysis.machine.noise_file import as_table
 
     shares = vars(noise.shares) if noise.shares else None
-    return {"description": noise.description, "rates": as_table(model) if model else {}, "shares": shares}
+    return {"description": noise.description, "rates": model and as_table(model), "shares": shares}
 
 
 def _loop(loop: LoopReport, with_confidence: bool) -> dict[str, Any]:

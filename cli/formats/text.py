@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from qasm_cost.analysis.results import LoopReport
-from qasm_cost.cli import budgets, phrases
+from qasm_cost.cli import budgets, phrases, shares
 from qasm_cost.cli.result import OUTCOMES, FileResult
 
 BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
@@ -21,6 +21,8 @@ def summary(result: FileResult, color: bool = False, verbose: bool = False) -> s
     metrics = report.metrics if verbose else phrases.totals(report, result.options)
     lines = [line for group in phrases.grouped(metrics) for line in _total(group, result)]
     lines += [(line, None) for line in phrases.noise(report)]
+    if verbose and report.noise and report.noise.shares:
+        lines += [(line, None) for line in shares.lines(report.noise.shares)]
     lines += [(f"note: {reason}", YELLOW) for reason in phrases.caveats(report)]
     loops = [line for loop in report.loops if (line := _loop(loop, result))]
     shown = loops if verbose or len(loops) <= MAX_LOOPS + 1 else loops[:MAX_LOOPS]
