@@ -11,6 +11,7 @@ finds for t, each times a Z(0) of fewer faults. With negative odds, the bounds h
 
 import math
 from collections.abc import Callable, Mapping
+from copy import copy
 
 from flint import arb
 
@@ -22,6 +23,7 @@ GOAL = 4e-6
 
 _STEPS_PER_FAULT = 150
 _LEAST_STEPS = 300_000
+_QUICK_THRESHOLD = 1e-4
 _ROUNDING = 1 + 1e-8
 """Covers sums and products of up to 10**7 doubles."""
 
@@ -38,6 +40,12 @@ class _Search:
         self._loads = [0.0] * (width + 1)
         """The sum of the odds of the faults that flip each parity, by its bit's length."""
         self._heaviest_load = self._reach = 0.0
+
+    def restarted(self) -> "_Search":
+        """With the same faults, and nothing found yet."""
+        twin = copy(self)
+        twin.found = twin.size = twin.rest = twin.steps = 0
+        return twin
 
     def add(self, pattern: int, odds: float, parities: list[int]) -> None:
         self._odds[pattern] = odds
@@ -109,25 +117,23 @@ class Clusters:
             search.add(pattern, odds, parities)
         return search
 
-    def sum_for(self, syndrome: int, goal: float = 0.0) -> arb:
-        """Z(syndrome). An error of up to `goal` is good enough even where it is a large part of that."""
-        quiet = self._quiet = self._quiet or _refined(self._cycles, lambda _: GOAL, self._budget)
+    def sum_for(self, syndrome: int, *, quick: bool = False) -> arb:
+        """Z(syndrome). A quick search gives a good lower end, and a poor upper one."""
+        budget = 0 if quick else self._budget
+        quiet = self._quiet = self._quiet or _refined(self._cycles, lambda _: GOAL, budget)
         growth = arb((quiet.size + quiet.rest) * _ROUNDING).exp()
         if not syndrome:
             return self._enclosure(1 + arb(quiet.found), 1 + arb(quiet.size), growth)
         target = sum([1 << self._places[parity] for parity in ones(syndrome)])
 
         def explained(threshold: float) -> _Search:
-            quiet.found = quiet.size = quiet.rest = quiet.steps = 0
-            quiet.explain(target, 1.0, threshold)
-            return quiet
+            search = quiet.restarted()
+            search.explain(target, 1.0, _QUICK_THRESHOLD if quick else threshold)
+            return search
 
-        saved = quiet.found, quiet.size, quiet.rest
-        found = _refined(explained, lambda search: max(goal, GOAL * search.size), self._budget)
+        found = _refined(explained, lambda search: GOAL * search.size, budget)
         most = arb((found.size + found.rest) * _ROUNDING) * growth
-        result = self._enclosure(arb(found.found), arb(found.size), most)
-        quiet.found, quiet.size, quiet.rest = saved
-        return result
+        return self._enclosure(arb(found.found), arb(found.size), most)
 
     def _enclosure(self, found: arb, size: arb, most: arb) -> arb:
         """From the terms that were found, the sum of their sizes, and a bound on that of all terms."""

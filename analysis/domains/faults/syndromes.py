@@ -70,11 +70,11 @@ class Syndromes:
 
     def split(self, syndrome: int, known: int, most: int) -> tuple[dict[int, arb], arb]:
         """The chance of this syndrome on the first `known` parities: with each of the likeliest values of
-        the others, and with any other value."""
+        the others, and with any other value. Part of a likely value's chance may count among the rest."""
         sweep = Sweep(self._odds, known, self._width)
         if sweep.work > _QUICK_SWEEP:
             found = self._by_clusters(syndrome, known, most)
-            if found and (sweep.work > _LONG_SWEEP or _is_narrow(list(found[0].values()))):
+            if found and (sweep.work > _LONG_SWEEP or known < self._width or _is_narrow(found[0][0])):
                 return found
         if sweep.work > _LONG_SWEEP:
             raise TooLargeError("a round has too many faults for each of its many parities")
@@ -86,19 +86,34 @@ class Syndromes:
         return self._none * odds * (1 + relative) + absolute
 
     def _by_clusters(self, syndrome: int, known: int, most: int) -> tuple[dict[int, arb], arb] | None:
+        if known == self._width:
+            clusters = Clusters(self._odds, self._width)
+            return ({0: self._scaled(clusters.sum_for(syndrome))}, arb(0)) if clusters.converges else None
+        # Each value gets what it surely has, and the rest goes to the others. Errors that flip none of the
+        # known parities are independent of the syndrome, and may well strike together.
+        mask = (1 << known) - 1
+        silent = {p: rate.tanh() for p, rate in self._rates.items() if not p & mask and rate > 0}
+        loud = Syndromes([error for error in self._rates.items() if error[0] not in silent], self._width)
+        found = loud._surely(syndrome, known, most)
+        if found is None:
+            return None
+        for pattern, odds in sorted(silent.items(), key=lambda error: -self._odds[error[0]]):
+            spend(4 * len(found))
+            struck = {value ^ pattern >> known: chance * odds for value, chance in found.items()}
+            both = [(v, (found.get(v, 0) + struck.get(v, 0)) / (1 + odds)) for v in found | struck]
+            found = dict(sorted(both, key=lambda case: -float(case[1]))[:most])
+        return found, self.first(known).chance(syndrome) - sum(found.values(), arb(0))
+
+    def _surely(self, syndrome: int, known: int, most: int) -> dict[int, arb] | None:
         clusters = Clusters(self._odds, self._width)
         if not clusters.converges:
             return None
         mask = (1 << known) - 1
         single = sorted([(-odds, p >> known) for p, odds in self._odds.items() if p & mask == syndrome])
         values = list(dict.fromkeys([0, *[value for _, value in single]]))[:most]
-        goal = GOAL / len(values) if len(values) > 1 and not syndrome else 0.0
-        found = {v: self._scaled(clusters.sum_for(syndrome | v << known, goal)) for v in values}
-        if known == self._width:
-            return found, arb(0)
-        return found, self.first(known).chance(syndrome) - sum(found.values(), arb(0))
+        least = {v: self._scaled(clusters.sum_for(syndrome | v << known, quick=True)).lower() for v in values}
+        return {value: chance for value, chance in least.items() if chance > 0}
 
 
-def _is_narrow(chances: list[arb]) -> bool:
-    total = sum(chances, arb(0))
-    return bool(total.rad() < 2 * GOAL * total.mid())
+def _is_narrow(chance: arb) -> bool:
+    return bool(chance.rad() < 2 * GOAL * chance.mid())
