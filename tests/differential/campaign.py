@@ -5,6 +5,7 @@ A program depends only on its family, the seed and its number, which make up the
 """
 
 import argparse
+import gc
 import json
 import multiprocessing
 import os
@@ -37,11 +38,16 @@ def judge(family, seed, number, timeout):
     return verdict, time.process_time() - started
 
 
+def _pool():
+    # The parser's tables are large, and the collector would walk them again and again.
+    return multiprocessing.Pool(1, gc.set_threshold, (100_000,))
+
+
 class Worker:
     """A child process, so that a run that ignores its time limit can be stopped."""
 
     def __init__(self, timeout):
-        self.pool, self.timeout = multiprocessing.Pool(1), timeout
+        self.pool, self.timeout = _pool(), timeout
 
     def judge(self, *identity):
         patience = 5 * self.timeout + 20
@@ -49,7 +55,7 @@ class Worker:
             return self.pool.apply_async(judge, (*identity, self.timeout)).get(patience)
         except multiprocessing.TimeoutError:
             self.pool.terminate()
-            self.pool = multiprocessing.Pool(1)
+            self.pool = _pool()
             return Verdict([Finding("hang", f"no answer in {patience} s")]), patience
 
 

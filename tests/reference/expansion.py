@@ -64,7 +64,9 @@ def counts_of(expansion):
     counts = Counter(f"gate:{path[-1]}" for path in expansion.calls)
     counts["ticks"] = expansion.ticks
     for step in expansion.steps:
-        counts.update(gates.metrics_of(step.matrix) if step.name != "gphase" else [])
+        metrics = gates.metrics_of(step.matrix) if step.qubits else []
+        # A phase is not a gate, but under a control it may be a rotation, and none may go uncounted.
+        counts.update(set(metrics) - {"gates", "two-qubit"} if step.name == "gphase" else metrics)
     return counts
 
 
