@@ -32,6 +32,8 @@ _SHAPES = {name: _shape(name) for name in _NAMES.split()}
 class Writer(Dice):
     def case(self):
         self.shapes, self.has_root_of_body = dict(_SHAPES), False
+        # How often a root of a repeated body passes its ticks is only a convention.
+        self.powers_of_bodies = self.pick(("pow(2)", "pow(3)"), ("pow(2)", "pow(3)"), ("root", "root"))
         self.angles = _EXACT + _ANY * self.chance(35)
         qubits = [f"q[{k}]" for k in range(self.pick(2, 3, 3))]
         lines = ["const float turn = pi / 2;"]
@@ -76,9 +78,8 @@ class Writer(Dice):
         name = self.pick(*(own if own and self.chance(70 if own_first else 30) else fitting))
         (count, arity), words = self.shapes[name], []
         for _ in range(self.pick(0, 1, 1, 2, 3) if own_first else self.pick(0, 0, 1)):
-            word = self.pick(
-                "inv", "inv", "ctrl", "negctrl", "ctrl", "pow(2)", "pow(-1)", "pow(3)", "pow(0)", "root"
-            )
+            powers = self.powers_of_bodies if name in own else ("pow(2)", "pow(3)", "root")
+            word = self.pick("inv", "inv", "ctrl", "negctrl", "ctrl", "pow(-1)", "pow(0)", *powers)
             if word == "root":
                 word = f"pow({self.pick(*_ROOTS)})"
                 self.has_root_of_body |= name in own
