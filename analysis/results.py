@@ -146,7 +146,7 @@ class NoiseShares:
     metric: str
     """The cost that the noise is measured by."""
     by_gate: Mapping[str, float]
-    """By a gate's name, `measure`, `reset`, `delay` or `@cost.noise`."""
+    """By a gate's name, `measure`, `reset`, `delay`, or the name of a channel in the text."""
     by_qubit: Mapping[str, float]
     by_line: Mapping[str, float]
     """By `LINE`, or `PATH:LINE` in an included file."""

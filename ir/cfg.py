@@ -57,10 +57,6 @@ class Measure(NamedTuple):
     misread: Misread | None = None
 
 
-ANNOTATION = "@cost.noise"
-"""The cause of the noise that the text itself asks for."""
-
-
 class Noise(NamedTuple):
     """A channel that does something. It has no price."""
 
@@ -69,7 +65,7 @@ class Noise(NamedTuple):
     qubits: tuple[int, ...]
     """Distinct, and as many as the channel acts on."""
     cause: str
-    """The name of the gate that it follows, `reset`, `delay`, or ANNOTATION."""
+    """The name of the gate that it follows, `reset`, `delay`, or the channel's name in the text."""
     span: Span
 
 

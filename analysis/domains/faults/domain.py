@@ -6,6 +6,7 @@ from typing import Literal
 
 from flint import arb
 
+from qasm_cost.analysis.domains.faults.checks import Checks
 from qasm_cost.analysis.domains.faults.explorer import Explorer
 from qasm_cost.analysis.domains.faults.graph import ARRIVAL, merged
 from qasm_cost.analysis.domains.faults.rewriting import with_coins
@@ -29,10 +30,11 @@ class CoinDomain(PauliDomain):
         biases: list[Real],
         initial: Literal["any", "zero"],
         is_closed: Callable[[int], bool],
+        checks: Checks,
     ) -> None:
         """`is_closed` says whether the loop with this entry costs the same whatever is undrawn there."""
         super().__init__(plan)
-        self.initial = initial
+        self.initial, self.checks = initial, checks
         self._biases, self._is_closed = biases, is_closed
 
     def through_circuit(self, circuit: Circuit, expectation: Diagram) -> Diagram:
@@ -69,7 +71,8 @@ def _mixed(bias: Real, parts: tuple[Diagram, ...]) -> Diagram:
 
 def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[Plan, CoinDomain]:
     """Raises TooLargeError where the program is not of this kind."""
-    explorer = Explorer(plan, plan.free_qubits if initial == "any" else [])
+    checks = Checks()
+    explorer = Explorer(plan, plan.free_qubits if initial == "any" else [], checks.watch)
     sites, hidden = merged(explorer.nodes), explorer.hidden_at
     single = {block for block in hidden if len(sites.get((block, ARRIVAL), ())) == 1}
     loops = {loop.entry: loop for loop in plan.program.loops}
@@ -82,4 +85,4 @@ def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[P
         return not own.qubits and not own.variables & hidden[entry]
 
     coins = Plan(with_coins(plan, sites, len(explorer.biases)))
-    return coins, CoinDomain(coins, explorer.biases, initial, is_closed)
+    return coins, CoinDomain(coins, explorer.biases, initial, is_closed, checks)

@@ -24,7 +24,7 @@ from qasm_cost.frontend.problems import count, did_you_mean
 from qasm_cost.frontend.syntax.channels import KRAUS
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import NoiseNode
-from qasm_cost.ir.cfg import ANNOTATION, Noise
+from qasm_cost.ir.cfg import Noise
 from qasm_cost.ir.channel import Channel, Damping, PauliChannel, depolarizing, is_noiseless, pauli_channel
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -62,7 +62,7 @@ def apply_channel(cx: Context, node: NoiseNode) -> None:
     if channel is None or -1 in qubits or len(set(qubits)) < len(qubits):
         _in_full(cx, cx.module.parse_in_full(cx.statement))
     elif not is_noiseless(channel):
-        cx.emit(Noise(channel, qubits, ANNOTATION, cx.statement.span))
+        cx.emit(Noise(channel, qubits, name, cx.statement.span))
 
 
 @lru_cache(maxsize=1024)
@@ -93,7 +93,7 @@ def _in_full(cx: Context, call: Any) -> None:
             if len(set(qubits)) < len(qubits):
                 repeated_qubit(cx, call, qubits, Chosen in map(type, operands))
             elif isinstance(channel, Unmodelled) or not is_noiseless(channel):
-                cx.emit(Noise(channel, qubits, ANNOTATION, cx.statement.span))
+                cx.emit(Noise(channel, qubits, call.name.name, cx.statement.span))
 
     storage.with_each_choice(cx, operands, apply)
 

@@ -39,15 +39,24 @@ def test_the_first_metric_that_noise_changes_is_explained():
 
 
 def test_noise_that_works_against_the_rest_has_a_negative_share():
-    text = "reset a; h a; m[0] = measure a;"
+    text = "reset a; h a;\n// @cost.noise amplitude_damping(0.01) a\nm[0] = measure a;"
     rates = {"measure": {"read_0_as_1": 0.03}}
-    shares = shares_of(
-        f"{text}\n".replace("m[0]", "\n// @cost.noise amplitude_damping(0.01) a\nm[0]"), rates, expect="m[0]"
-    )
-    assert shares.by_gate == pytest.approx({"measure": 1.47, "@cost.noise": -0.47}, abs=0.01)
+    shares = shares_of(text, rates, expect="m[0]")
+    assert shares.by_gate == pytest.approx({"measure": 1.47, "amplitude_damping": -0.47}, abs=0.01)
 
 
-def test_a_table_that_takes_too_long_is_left_empty(monkeypatch):
-    monkeypatch.setattr(sensitivity, "_WORK_FOR_SHARES", 5 * sensitivity._WORK_FOR_A_START)
-    shares = shares_of(f"m = 1; while (m[0] != m[1]) {{ {ROUND} }}", 0.01)
-    assert shares.by_gate and not shares.by_line
+def test_the_fault_table_stands_in_where_differences_take_too_long(monkeypatch):
+    monkeypatch.setattr(sensitivity, "_WORK_FOR_SHARES", 0)
+    shares = shares_of(f"m = 1; while (m[0] != m[1]) {{ {ROUND} }}", 1e-5)
+    assert shares.by_line == pytest.approx({"5": 2 / WHOLE, "2": 1 / WHOLE, "4": 8 / 15 / WHOLE}, abs=0.001)
+
+
+@pytest.mark.parametrize("stops_early", [False, True])
+def test_a_round_of_many_checks_counts_each_fault_once(stops_early):
+    # Each of 30 checks reads one data qubit, twice. Its reset fails both readings, and a misread one.
+    between = "if (r != 0) continue;" * stops_early
+    body = f"reset data;\nbit[30] r = measure data; {between}\nbit[30] s = measure data;"
+    text = f"qubit[30] data; while (true) {{ {body} if (r == 0 && s == 0) break; }}"
+    shares = shares_of(text, {"reset": 3e-4, "measure": 1e-4}, timeout=10)
+    assert shares.by_line == pytest.approx({"2": 0.6, "3": 0.2, "4": 0.2}, abs=0.001)
+    assert shares.by_qubit == pytest.approx({f"data[{k}]": 1 / 30 for k in range(30)}, abs=0.001)
