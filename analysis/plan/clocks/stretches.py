@@ -55,10 +55,19 @@ class Due(NamedTuple):
     decided: int
 
 
+class Ways(NamedTuple):
+    """The meaning of a symbol that says by which of its edges a block was reached."""
+
+    edges: list[Edge]
+    is_header: bool
+    void_on: Edge | None
+    """The exit of a loop, if the clocks that leave by it have not passed the header again."""
+
+
 class Timing(NamedTuple):
     dues: list[Due]
-    meanings: list[Count | list[Edge]]
-    """Of each symbol. The edges are the ways into one block, and the symbol is the one that was taken."""
+    meanings: list[Count | Ways]
+    """Of each symbol."""
 
 
 def time_part(program: cfg.Program, stepper: Stepper, loops: Loops, blocks: Collection[int]) -> Timing:
@@ -84,7 +93,7 @@ class _Walk:
         self.leaders: dict[int, frozenset[Hashable]] = {}
         """For each cut, the clocks that are always the last there. After it, they alone are exactly 0."""
         self.dues: list[Due] = []
-        self.meanings: list[Count | list[Edge]] = []
+        self.meanings: list[Count | Ways] = []
         self._ends: dict[int, Stretch] = {}
         self._walk(blocks)
 
@@ -141,11 +150,14 @@ class _Walk:
         result = Stretch(Board(), frozenset().union(*[stretch.origins for stretch in stretches]))
         for mask in masks:
             result.decided |= mask
-        choose = partial(choices.by_way, self._symbol(result, edges, 0), decided=masks)
+        block = edges[0].target
+        exit = Edge(block, self._blocks[block].successors[1]) if self._loops.skips_header(block) else None
+        ways = Ways(edges, block in self._loops.by_header, exit)
+        choose = partial(choices.by_way, self._symbol(result, ways, 0), decided=masks)
         result.board = merged([stretch.board for stretch in stretches], choose)
         return result
 
-    def _symbol(self, stretch: Stretch, meaning: Count | list[Edge], beyond: int | None) -> Symbol:
+    def _symbol(self, stretch: Stretch, meaning: Count | Ways, beyond: int | None) -> Symbol:
         stretch.decided |= 1 << len(self.meanings)
         self.meanings.append(meaning)
         return Symbol(len(self.meanings) - 1, beyond)

@@ -11,7 +11,7 @@ from flint import fmpq
 
 from qasm_cost.analysis.machine.metrics import AT_MOST
 from qasm_cost.analysis.plan.clocks import times
-from qasm_cost.analysis.plan.clocks.stretches import Count, Due, Edge, Place, Timing
+from qasm_cost.analysis.plan.clocks.stretches import Count, Due, Edge, Place, Timing, Ways
 from qasm_cost.analysis.plan.clocks.times import Form, Number, Terms
 from qasm_cost.ir import cfg, timing
 from qasm_cost.ir.diagnostics import Span
@@ -28,7 +28,6 @@ _CHARGE, _CLEAR, _RECORD, _LEAVE = range(4)
 class Writer:
     def __init__(self, program: cfg.Program) -> None:
         self._program = program
-        self._headers = {loop.header for loop in program.loops}
         self._variables = list(program.variables)
         self._added: dict[int, list[tuple[int, int, cfg.Operation]]] = defaultdict(list)
         self._memory: dict[tuple[int, int], Var] = {}
@@ -42,8 +41,9 @@ class Writer:
             forms: Sequence[Form] = times.forms_of(due.time)
             early = self._early_terms(found, forms, twice)
             for symbol, row in early.rows.items():
-                for edge, length in zip(found.meanings[symbol.number], row, strict=False):
-                    assert isinstance(edge, Edge)
+                ways = found.meanings[symbol.number]
+                assert isinstance(ways, Ways)
+                for edge, length in zip(ways.edges, row, strict=False):
                     self._tick(edge, int(bool(length)), fraction(fmpq(length)), label)
             forms = [form._replace(terms=form.terms.without(early)) for form in forms]
             if len({symbol for form in forms for symbol in form.terms.rows}) > _MOST_REMEMBERED:
@@ -68,7 +68,7 @@ class Writer:
 
         def is_early(number: int) -> bool:
             ways = found.meanings[number]
-            return isinstance(ways, list) and not twice >> number & 1 and ways[0].target not in self._headers
+            return isinstance(ways, Ways) and not ways.is_header and not twice >> number & 1
 
         # A tick is never negative, so what remains must not be.
         if not times.covers(forms, times.forms_of(0)):
@@ -99,18 +99,22 @@ class Writer:
                 read[count := self._remembered(symbol.number, 0, meaning)] = None
                 yield _by_count(count, scaled)
                 continue
-            for way, (edge, length) in enumerate(zip(meaning, scaled, strict=False)):
+            for way, length in enumerate(scaled[:-1]):
                 if length:
-                    read[taken := self._remembered(symbol.number, way, edge)] = None
+                    read[taken := self._remembered(symbol.number, way, meaning)] = None
                     yield apply("*", length, taken)
 
-    def _remembered(self, symbol: int, way: int, what: Count | Edge) -> Var:
+    def _remembered(self, symbol: int, way: int, what: Count | Ways) -> Var:
         if (symbol, way) not in self._memory:
             if isinstance(what, Count):
                 variable, place = self._variable("%count", 0, None), what.place
                 value = apply("if", apply("<", what.value, 0), 0, what.value)
             else:
-                variable, place, value = self._variable("%way", 0, 1), self._where(what)[0], self._taken(what)
+                variable, edge = self._variable("%way", 0, 1), what.edges[way]
+                place, value = self._where(edge)[0], self._taken(edge)
+                if what.void_on:
+                    kept = apply("if", self._taken(what.void_on), 0, variable)
+                    self._add(*self._where(what.void_on), cfg.Assign(variable, kept, _NOWHERE))
             self._add(Place(0, 0), _CLEAR, cfg.Assign(variable, 0, _NOWHERE))
             self._add(place, _RECORD, cfg.Assign(variable, value, _NOWHERE))
             self._memory[symbol, way] = variable
