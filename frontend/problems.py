@@ -21,6 +21,10 @@ class Problems:
         self._sources.setdefault(path, source)
         self._included_at.setdefault(path, self._position(included_at))
 
+    def texts(self) -> list[str]:
+        """Of the file and of the includes that have been read."""
+        return [source.readable() for source in self._sources.values()]
+
     def scratch(self) -> "Problems":
         """An empty collection for the same files."""
         other = Problems(self._sources[None])

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from qasm_cost.frontend.gates import angles, forms
 from qasm_cost.frontend.gates.angles import Turn
 from qasm_cost.frontend.gates.kinds import kinds_of, possible_kinds, with_likely_kind
-from qasm_cost.frontend.gates.library import LibraryGate, is_hadamard
+from qasm_cost.frontend.gates.library import is_hadamard
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.ir.cfg import GateKind
 from qasm_cost.ir.unitary import Condition, Hadamard, Phase, Scramble, Step, Unmodelled
 

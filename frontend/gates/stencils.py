@@ -6,7 +6,7 @@ from functools import cache
 
 from qasm_cost.frontend.gates.angles import NOUGHT, may_snap
 from qasm_cost.frontend.gates.instances import Instance, instantiate
-from qasm_cost.frontend.gates.library import LibraryGate
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.ir.unitary import Angle, Phase
 
 _PROBES = tuple(Angle(NOUGHT, Fraction(1, prime)) for prime in (3, 5, 7, 11))

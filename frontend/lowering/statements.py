@@ -21,7 +21,7 @@ from qasm_cost.frontend.lowering.quantum import (
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Exits, Steps, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
-from qasm_cost.frontend.syntax.tree import Body, NoiseNode, Statement, TickNode, UnitaryNode
+from qasm_cost.frontend.syntax.tree import Body, NoiseNode, Statement, TickNode, UnitaryNode, UnsupportedNode
 from qasm_cost.ir.cfg import Measure
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -137,6 +137,9 @@ def _check_place(cx: Context, node: Any) -> None:
         raise cx.error("misplaced", f"{_GLOBAL_ONLY[kind]} at the top level of a file", None)
     if not cx.frame.is_gate or kind in _ALLOWED_IN_GATES:
         return
+    call = node.expression if kind is ast.ExpressionStatement else None
+    if isinstance(call, ast.FunctionCall) and call.name.name in cx.module.extensions.intrinsics:
+        return
     rule, help = "a gate's body can only apply gates", "use a `def` for anything else"
     if kind is not ast.QuantumReset and (kind is not ast.QuantumMeasurementStatement or node.target):
         raise cx.error("misplaced", rule, None, help)
@@ -182,6 +185,7 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.DelayInstruction: durations.delay,
     TickNode: charges.tick,
     NoiseNode: noise.apply_channel,
+    UnsupportedNode: lambda cx, node: give_up(cx, node.cause),
     UnitaryNode: gate_calls.apply_matrix,
     ast.QubitDeclaration: declarations.declare_qubits,
     ast.ClassicalDeclaration: declarations.declare_variable,

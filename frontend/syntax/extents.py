@@ -20,7 +20,7 @@ def end_of_simple(code: str, start: int) -> int:
         end = end_of_plain(code, end)
         if code.startswith(";", end):
             return end + 1
-        opens_value = code.startswith("{", end) and code[start:end].rstrip().endswith(("=", "[", "("))
+        opens_value = code.startswith("{", end) and code[start:end].rstrip().endswith(("=", "[", "(", ","))
         closed = end_of_braces(code, end) if opens_value else None
         if closed is None:
             return end

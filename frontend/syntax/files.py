@@ -10,10 +10,12 @@ from qasm_cost.frontend.limits import MAX_BYTES, MAX_INCLUDES
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.source import Source, read
 from qasm_cost.frontend.syntax.channels import ChannelReader
+from qasm_cost.frontend.syntax.dialect import Dialect
 from qasm_cost.frontend.syntax.drafts import freed_keywords
 from qasm_cost.frontend.syntax.fragments import Fragments
 from qasm_cost.frontend.syntax.markers import VERSION, Separated, separate
 from qasm_cost.frontend.syntax.outline import Outline
+from qasm_cost.frontend.syntax.translation import Translation
 from qasm_cost.frontend.syntax.tree import Body, Module, Statement
 from qasm_cost.frontend.syntax.words import Shapes
 from qasm_cost.ir.deadline import Deadline
@@ -29,8 +31,9 @@ def parse(
     problems: Problems,
     deadline: Deadline,
     noise_pragmas: bool | None = None,
+    dialects: Sequence[Dialect] = (),
 ) -> Module:
-    return _Files(source, include_dirs, problems, deadline, noise_pragmas).module
+    return _Files(source, include_dirs, problems, deadline, noise_pragmas, dialects).module
 
 
 class _Files:
@@ -41,6 +44,7 @@ class _Files:
         problems: Problems,
         deadline: Deadline,
         noise_pragmas: bool | None,
+        dialects: Sequence[Dialect],
     ) -> None:
         self._include_dirs, self._problems, self._deadline = include_dirs, problems, deadline
         self._open = [os.path.realpath(source.directory / Path(source.path).name)] if source.directory else []
@@ -50,9 +54,14 @@ class _Files:
         header = VERSION.match(file.code)
         version = 2 if header and header.group(1) == "2" else 3
         shapes = Shapes(freed_keywords(file.code) if version == 2 else ())
-        self._fragments = Fragments(problems, deadline, version, shapes)
+        self._fragments = Fragments(problems, deadline, version, shapes, dialects)
+        self._translation = Translation(dialects, problems)
+        self._built_in = {*_BUILT_IN, *(name for dialect in dialects for name in dialect.includes)}
         self._channels = ChannelReader(self._fragments, problems, noise_pragmas)
         statements = self._statements(file, None, source.directory)
+        statements = self._translation.rewrite(
+            statements, lambda text: self._outline(separate(text), None).parse(0)
+        )
         physical_qubits = sorted(self._fragments.physical_qubits)
         self.module = Module(
             statements,
@@ -62,10 +71,16 @@ class _Files:
             self._size,
             self._fragments.parse_in_full,
             self._channels.lines,
+            self._translation.extensions(),
         )
 
+    def _outline(self, file: Separated, path: str | None) -> Outline:
+        return Outline(file, path, self._fragments, self._channels, self._problems, self._deadline)
+
     def _statements(self, file: Separated, path: str | None, directory: Path | None) -> Body:
-        outline = Outline(file, path, self._fragments, self._channels, self._problems, self._deadline)
+        file = self._translation.prepare(file, path)
+        self._fragments.plain.keywords |= self._translation.keywords()
+        outline = self._outline(file, path)
         statements: Body = []
         for statement in outline.parse(self._version_end(file.code, outline)):
             is_include = isinstance(statement.node, ast.Include)
@@ -88,12 +103,14 @@ class _Files:
                 "missing-semicolon", f"expected `;` after `{number}`", outline.span(header.end(), 1)
             )
         if major == "2":
-            self._problems.warn("openqasm-2", "reading this file as OpenQASM 2, where `^` is a power", span)
+            self._problems.warn(
+                "openqasm-2", "reading this file as OpenQASM 2, where `^` in an angle is a power", span
+            )
         return header.end()
 
     def _include(self, statement: Statement, directory: Path | None) -> Body:
         name = statement.node.filename
-        if name in _BUILT_IN:
+        if name in self._built_in:
             return [statement]
         folders = [directory, *self._include_dirs] if directory else self._include_dirs
         path = next((folder / name for folder in folders if os.path.isfile(folder / name)), None)

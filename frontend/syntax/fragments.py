@@ -1,10 +1,12 @@
 """Parses simple statements and the heads of compound ones, each text and each shape only once."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
 
 from qasm_cost.frontend import limits
 from qasm_cost.frontend.problems import Problems
+from qasm_cost.frontend.syntax.dialect import Dialect
 from qasm_cost.frontend.syntax.drafts import respell
 from qasm_cost.frontend.syntax.plain import PlainReader
 from qasm_cost.frontend.syntax.reference import InvalidError, Rejected, Word, accepted_length, parse_words
@@ -37,12 +39,17 @@ class FragmentError(Exception):
 
 class Fragments:
     def __init__(
-        self, problems: Problems, deadline: Deadline, version: int = 3, shapes: Shapes | None = None
+        self,
+        problems: Problems,
+        deadline: Deadline,
+        version: int = 3,
+        shapes: Shapes | None = None,
+        dialects: Sequence[Dialect] = (),
     ) -> None:
         self._problems, self._deadline, self._version = problems, deadline, version
-        self.shapes = shapes or Shapes()
+        self.shapes, self._dialects = shapes or Shapes(), dialects
         self._nodes: dict[str, dict[str, Any]] = {kind: {} for kind in _COMPLETIONS}
-        self._templates: dict[tuple[str, ...], Template] = {}
+        self._templates: dict[tuple[Any, ...], Template] = {}
         self.physical_qubits: set[int] = set()
         self.plain = PlainReader(self.shapes, self.physical_qubits)
 
@@ -55,23 +62,32 @@ class Fragments:
         if node is not None:
             return node
         texts = WORD.findall(text)
-        key = (kind, *map(self.shapes.__getitem__, texts))
+        shapes = tuple(map(self.shapes.__getitem__, texts))
+        words = self._words(shapes, texts) if self._dialects else None
+        key = (kind, *(words or shapes))
         template = self._templates.get(key)
         if template is None:
-            template = self._templates[key] = self._compile(key[1:], kind, text, origin)
-        if PHYSICAL in key and texts[0] != "defcal":
+            _check_size(shapes, text, origin)
+            words = words or self._words(shapes, texts)
+            template = self._templates[key] = self._compile(words, len(shapes), kind, text, origin)
+        if PHYSICAL in shapes and texts[0] != "defcal":
             self.physical_qubits.update(int(word[1:]) for word in texts if word[0] == "$")
         node = self._nodes[kind][text] = template(texts)
         return node
 
-    def _compile(self, shapes: tuple[str, ...], kind: str, text: str, origin: Span) -> Template:
-        _check_size(shapes, text, origin)
+    def _words(self, shapes: tuple[str, ...], texts: list[str]) -> list[Word]:
+        words = [Word(shape, position) for position, shape in enumerate(shapes)]
+        for dialect in self._dialects:
+            words = dialect.respell(words, texts)
+        return words
+
+    def _compile(self, words: list[Word], length: int, kind: str, text: str, origin: Span) -> Template:
         before, after, dropped = _COMPLETIONS[kind]
-        words, advice = respell([Word(shape, i) for i, shape in enumerate(shapes)][dropped:], self._version)
+        words, advice = respell(words[dropped:], self._version)
         words = [
             *(Word(shape, 0) for shape in before),
             *words,
-            *(Word(shape, len(shapes)) for shape in after),
+            *(Word(shape, length) for shape in after),
         ]
         try:
             tree = parse_words(words, self._deadline)

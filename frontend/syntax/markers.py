@@ -59,6 +59,22 @@ def separate(text: str) -> Separated:
     return file if _is_balanced(file.code) and not _is_balanced(opaque.code) else opaque
 
 
+def sign_in(file: Separated, sign: re.Pattern[str]) -> re.Match[str] | None:
+    """Its first match in the code, or else in an annotation."""
+    annotations = (
+        sign.match(file.text, marker.start) for marker in file.markers if marker.kind == "annotation"
+    )
+    return sign.search(file.code) or next(filter(None, annotations), None)
+
+
+def calibrations(code: str) -> list[tuple[int, int]]:
+    """Where the text of each `cal` and `defcal` starts and ends."""
+    blocks: list[tuple[int, int]] = []
+    while head := _CALIBRATION.search(code, blocks[-1][1] if blocks else 0):
+        blocks.append((head.end(), (end_of_braces(code, head.end() - 1) or len(code) + 1) - 1))
+    return blocks
+
+
 def _is_balanced(code: str) -> bool:
     return code.count("{") == code.count("}")
 

@@ -34,6 +34,8 @@ class PlainReader:
         self._shapes = shapes
         self._operands = _Operands(shapes, physical_qubits)
         self.known: dict[str, Plain] = {}
+        self.keywords = {"opaque"}
+        """Names that start something other than a gate."""
 
     def read(self, text: str) -> Plain | None:
         try:
@@ -52,7 +54,7 @@ class PlainReader:
             if name in ("measure", "reset"):
                 is_plain = len(qubits) == 1 and not parameters and self._shapes[name] == name
             else:
-                is_plain = self._shapes[name] == NAME and name != "opaque"
+                is_plain = self._shapes[name] == NAME and name not in self.keywords
             return Plain(name, parameters, qubits) if is_plain else None
         if self._shapes["measure"] != NAME and (measure := _MEASURE.fullmatch(text)):
             return Plain(

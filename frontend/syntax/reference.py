@@ -11,10 +11,16 @@ from antlr4.ListTokenSource import ListTokenSource
 from antlr4.Token import CommonToken
 from openqasm3 import ast, parser
 
+from qasm_cost.frontend.syntax.tree import OpaqueType
 from qasm_cost.frontend.syntax.words import FLOAT, INTEGER, NAME, PHYSICAL
 from qasm_cost.ir.deadline import Deadline
 
 _Parser: Any = parser.qasm3Parser  # type: ignore[attr-defined]
+
+FILLER = "sizeof"
+"""A word that the grammar takes for a name, and that no program can use as one."""
+OPAQUE = "<opaque>"
+"""A word that the grammar takes for a type."""
 
 _TOKEN_TYPES: dict[str, int] = {
     **{name[1:-1]: number for number, name in enumerate(_Parser.literalNames) if name[0] == "'"},
@@ -26,7 +32,8 @@ _TOKEN_TYPES: dict[str, int] = {
         _Parser.CompoundAssignmentOperator,
     ),
     **dict.fromkeys(("true", "false"), _Parser.BooleanLiteral),
-    "sizeof": _Parser.Identifier,
+    FILLER: _Parser.Identifier,
+    OPAQUE: _Parser.STRETCH,
     NAME: _Parser.Identifier,
     INTEGER: _Parser.DecimalIntegerLiteral,
     FLOAT: _Parser.FloatLiteral,
@@ -167,6 +174,11 @@ class _Visitor(parser.QASMNodeVisitor):
     def _register_type(self, ctx: Any) -> ast.BitType:
         size = self.visit(ctx.designator()) if ctx.designator() else None
         return parser.add_span(ast.BitType(size), parser.get_span(ctx))
+
+    def visitScalarType(self, ctx: Any) -> Any:
+        if ctx.start.text != OPAQUE:
+            return super().visitScalarType(ctx)
+        return parser.add_span(OpaqueType(), parser.get_span(ctx))
 
     def visitDesignator(self, ctx: Any) -> Any:
         return self.visit(ctx.expression())

@@ -1,13 +1,15 @@
 """Statements with their places in the text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 from openqasm3 import ast
 
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.syntax.words import WORD
 from qasm_cost.ir.diagnostics import Span
+from qasm_cost.ir.unitary import Unmodelled
 
 
 class TickNode(NamedTuple):
@@ -23,6 +25,33 @@ class UnitaryNode(NamedTuple):
     """Braket's `#pragma braket unitary(...)`, which applies a matrix."""
 
     qubits: list[ast.Expression]
+
+
+class UnsupportedNode(NamedTuple):
+    """A valid statement of a dialect that has no standard meaning."""
+
+    cause: Unmodelled
+
+
+class OpaqueType(ast.ClassicalType):
+    """A dialect's type whose values mean nothing here, such as a waveform."""
+
+
+class Variant(NamedTuple):
+    """A vendor's own measurement or reset. A dialect puts it in the node's field `variant`."""
+
+    name: str
+    then_resets: bool = False
+
+
+class Extensions(NamedTuple):
+    """What lowering needs of a program's dialects. The fields are those of `Dialect`."""
+
+    includes: Mapping[str, Collection[str]]
+    gates: Mapping[str, LibraryGate]
+    functions: Mapping[str, Callable[[float], float]]
+    untyped: Collection[str]
+    intrinsics: Collection[str]
 
 
 class Statement(NamedTuple):
@@ -65,7 +94,8 @@ class Module(NamedTuple):
     """The number of statements at every depth."""
     parse_in_full: Callable[[Statement], ast.Statement]
     """The reference parser's node for a plain statement."""
-    noise_lines: int = 0
+    noise_lines: int
+    extensions: Extensions
 
 
 def span_of_words(text: str, origin: Span, first: int, last: int) -> Span:

@@ -39,6 +39,7 @@ def test_every_code_has_a_golden_file_and_is_documented():
     used = re.findall(
         r'(?:error|warn|fault|fatal|_refusal|FragmentError|Complaint)\(\s*"([a-z0-9-]+)",', text
     )
+    used += re.findall(r'^    code = "([a-z-]+)"$', text, re.MULTILINE)
     assert sorted(set(used)) == CODES
     page = (Path(__file__).parents[2] / "docs" / "language.md").read_text("utf-8")
     assert [code for code in CODES if f"`{code}`" not in page] == []

@@ -19,6 +19,7 @@ from qasm_cost.frontend.lowering.state.values import (
     DURATION,
     FLOAT,
     INT,
+    OPAQUE,
     UINT,
     Bits,
     Duration,
@@ -48,7 +49,8 @@ def convert(cx: Context, value: Value, target: Type, node: Node, is_explicit: bo
     source = type_of(value)
     if source == target and target.kind not in ("float", "complex"):
         return value
-    converted = _CONVERSIONS[target.kind](cx, value, target, node, is_explicit) if source else None
+    has_number = source is not None and source != OPAQUE
+    converted = _CONVERSIONS[target.kind](cx, value, target, node, is_explicit) if has_number else None
     if converted is None:
         help = "divide it by a duration, as in `d / 1ns`" if source == DURATION else None
         raise cx.error("type-mismatch", f"cannot convert {describe(value)} to `{target}`", node, help)
@@ -255,4 +257,5 @@ _CONVERSIONS: dict[str, Callable[[Context, Value, Type, Node, bool], Value]] = {
     "float": _to_float,
     "complex": _to_complex,
     "duration": _to_duration,
+    "opaque": lambda *_: Unknown(OPAQUE, Unmodelled("a pulse is used as a number")),
 }

@@ -96,6 +96,11 @@ def declare_input_or_output(cx: Context, node: ast.IODeclaration) -> None:
     elif name in cx.fixed_inputs:
         place = storage.allocate(cx, name, type, shape)
         inputs.fix(cx, name, place, _value_for)
+    elif (default := getattr(node, "default", None)) is not None:
+        place = storage.allocate(cx, name, type, shape)
+        if shape is None:
+            cx.fixed_values[name] = convert(cx, constant(cx, default), type, default)
+        _initialise(cx, place, default)
     else:
         place = inputs.leave_free(cx, name, type, shape)
     cx.declare(name, place, node.identifier)

@@ -37,6 +37,7 @@ from qasm_cost.frontend.lowering.state.values import (
     describe,
 )
 from qasm_cost.frontend.problems import did_you_mean
+from qasm_cost.frontend.syntax.tree import OpaqueType
 from qasm_cost.ir.expr import Expr
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -45,6 +46,7 @@ _DEEPEST = 16
 _KINDS = {
     ast.BitType: "bit", ast.BoolType: "bool", ast.IntType: "int", ast.UintType: "uint",
     ast.FloatType: "float", ast.AngleType: "angle", ast.DurationType: "duration", ast.StretchType: "duration",
+    OpaqueType: "opaque",
 }  # fmt: skip
 
 

@@ -39,13 +39,13 @@ _ARITIES = {**dict.fromkeys((*_REAL, "real", "imag", "popcount"), 1), "mod": 2, 
 
 
 def names(cx: Context) -> list[str]:
-    return [*_ARITIES, *(_VERSION_2_NAMES if cx.module.version == 2 else ())]
+    return [*_ARITIES, *cx.module.extensions.functions, *(_VERSION_2_NAMES if cx.module.version == 2 else ())]
 
 
 def call(cx: Context, node: ast.FunctionCall, args: Sequence[Value]) -> Value:
     name = _VERSION_2_NAMES.get(node.name.name, node.name.name)
-    if len(args) != _ARITIES[name]:
-        message = f"`{name}` takes {count(_ARITIES[name], 'argument')}, not {len(args)}"
+    if len(args) != (arity := _ARITIES.get(name, 1)):
+        message = f"`{name}` takes {count(arity, 'argument')}, not {len(args)}"
         raise cx.error("argument-count", message, node)
     if name == "mod":
         return _remainder(cx, args, node)
@@ -59,7 +59,8 @@ def call(cx: Context, node: ast.FunctionCall, args: Sequence[Value]) -> Value:
     try:
         if name in _COMPLEX and type_of(args[0]) == COMPLEX:
             return _COMPLEX[name](args[0]) if isinstance(args[0], complex) else args[0]
-        return reals.lift(lambda x: reals.finite(float(_REAL[name](x.value))), to_real(cx, args[0], node))
+        function = _REAL.get(name) or cx.module.extensions.functions[name]
+        return reals.lift(lambda x: reals.finite(float(function(x.value))), to_real(cx, args[0], node))
     except (ArithmeticError, ValueError):
         cx.fault("bad-value", f"`{name}` has no finite value for this argument", node)
         return Unknown(FLOAT, reals.TOO_MANY)

@@ -188,7 +188,7 @@ def concatenate(cx: Context, a: Entity, b: Entity, node: ast.QASMNode) -> Entity
         return Chosen(
             b.selector, {key: concatenate(cx, a, option, node) for key, option in b.options.items()}
         )
-    joined = _joined(a, b)
+    joined = _joined(a, b) or _joined(read(cx, a), read(cx, b))
     if joined is None:
         raise cx.error("type-mismatch", f"`++` does not apply to {describe(a)} and {describe(b)}", node)
     cx.spend(len(joined.numbers if isinstance(joined, Qubits) else joined[-1]) // 16)

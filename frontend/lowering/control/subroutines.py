@@ -12,7 +12,7 @@ from qasm_cost.frontend.lowering.control import recursion, regions
 from qasm_cost.frontend.lowering.control.parameters import bind, check_qubits_differ, stand_in
 from qasm_cost.frontend.lowering.control.workload import least_work
 from qasm_cost.frontend.lowering.quantum import measurements
-from qasm_cost.frontend.lowering.state.context import Context, Frame
+from qasm_cost.frontend.lowering.state.context import Context, Frame, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     FLOAT,
     INT,
@@ -55,7 +55,16 @@ def call(cx: Context, subroutine: Subroutine, node: ast.FunctionCall) -> Value:
     definition, name = subroutine.statement, node.name.name
     parameters = definition.node.arguments
     if cx.frame.is_gate and any(isinstance(parameter, ast.QuantumArgument) for parameter in parameters):
-        raise cx.error("misplaced", "a gate cannot pass its qubits to a subroutine", node)
+        if name not in cx.module.extensions.intrinsics:
+            raise cx.error("misplaced", "a gate cannot pass its qubits to a subroutine", node)
+        if cx.frame.modifiers.changes_gates and any(definition.bodies):
+            raise UnsupportedError(
+                Unmodelled(f"a modifier applies to the subroutine `{name}`; make it a gate")
+            )
+    if name in cx.module.extensions.untyped:
+        for argument in node.arguments:
+            evaluate(cx, argument)
+        node = ast.FunctionCall(node.name, [])
     if len(node.arguments) != len(parameters):
         message = f"`{name}` takes {count(len(parameters), 'argument')}, not {len(node.arguments)}"
         raise cx.error("argument-count", message, node)

@@ -13,7 +13,15 @@ from qasm_cost.frontend.lowering.control import regions
 from qasm_cost.frontend.lowering.quantum.measurements import operand, with_operands
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.integers import product
-from qasm_cost.frontend.lowering.state.values import DURATION, Chosen, Duration, Qubits, Unknown
+from qasm_cost.frontend.lowering.state.values import (
+    DURATION,
+    OPAQUE,
+    Chosen,
+    Duration,
+    Qubits,
+    Unknown,
+    Variable,
+)
 from qasm_cost.ir.cfg import Delay
 from qasm_cost.ir.expr import Expr
 from qasm_cost.ir.timing import Barrier
@@ -24,12 +32,12 @@ _MIXED_SIGNS = Unmodelled("a duration is a difference of `dt` and seconds; write
 
 def delay(cx: Context, node: ast.DelayInstruction) -> None:
     length = _duration(cx, node.duration)
-    operands = [operand(cx, qubits) for qubits in node.qubits]
+    operands = [_waiting(cx, qubits) for qubits in node.qubits]
     _on_qubits(cx, operands, lambda qubits: _emit(cx, length, qubits, "delay"))
 
 
 def barrier(cx: Context, node: ast.QuantumBarrier) -> None:
-    operands = [operand(cx, qubits) for qubits in node.qubits]
+    operands = [_waiting(cx, qubits) for qubits in node.qubits]
     if cx.dependencies.is_on:
         _on_qubits(cx, operands, lambda qubits: cx.dependencies.mark(Barrier(qubits, cx.statement.span)))
 
@@ -72,6 +80,13 @@ def _duration(cx: Context, node: ast.Expression) -> Duration | Unknown:
     length = convert(cx, evaluate(cx, node), DURATION, node)
     assert isinstance(length, Duration | Unknown)
     return length
+
+
+def _waiting(cx: Context, node: Any) -> Qubits | Chosen:
+    """A frame can wait too, but holds no qubit."""
+    symbol = cx.lookup(node) if isinstance(node, ast.Identifier) and node.name[0] != "$" else None
+    is_frame = isinstance(symbol, Variable) and symbol.type == OPAQUE
+    return Qubits((), is_register=True) if is_frame else operand(cx, node)
 
 
 def _candidates(qubits: Qubits | Chosen) -> tuple[int, ...]:

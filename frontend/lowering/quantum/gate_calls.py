@@ -11,7 +11,8 @@ from openqasm3 import ast
 from qasm_cost.frontend.gates import angles, instances
 from qasm_cost.frontend.gates.instances import Instance
 from qasm_cost.frontend.gates.kinds import ANY_KIND
-from qasm_cost.frontend.gates.library import LIBRARY, LibraryGate
+from qasm_cost.frontend.gates.library import LIBRARY
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_QUBITS
 from qasm_cost.frontend.lowering.classical import storage
 from qasm_cost.frontend.lowering.classical.casts import to_real

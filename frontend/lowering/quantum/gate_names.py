@@ -3,7 +3,7 @@
 from openqasm3 import ast
 
 from qasm_cost.frontend.gates import library
-from qasm_cost.frontend.gates.library import LibraryGate
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.lowering.quantum.measurements import called_as_gate
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.values import Subroutine
@@ -15,6 +15,9 @@ _INCLUDED = {
     "qelib1.inc": library.STDGATES.keys() | library.QELIB1.keys(),
     "braket_gates.inc": library.LIBRARY.keys(),
 }
+
+
+_IONQ = ("gpi", "gpi2", "ms")
 
 
 def include(cx: Context, node: ast.Include) -> None:
@@ -64,8 +67,12 @@ def _find(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
     is_standard = name in library.STDGATES or name == "U" or _is_included(cx, name)
     if name in cx.calibrations and not is_standard:
         return cx.calibrations[name]
-    if name in library.LIBRARY:
+    if name in library.LIBRARY or name in cx.module.extensions.gates:
         _warn_of_dialect(cx, node.name)
+        if name in _IONQ:
+            message = f"reading `{name}` as Amazon Braket's, with its angles in radians"
+            help = "IonQ's own API counts in turns; multiply such angles by 2 * pi"
+            cx.problems.warn("braket-gate", message, cx.statement.span_of(node.name), help, topic="radians")
         if not own:
             cx.routine_gates[name] = _library_gate(cx, name)
         return _library_gate(cx, name)
@@ -85,11 +92,14 @@ def _later_definition(cx: Context, name: str) -> Statement | None:
 
 def all_names(cx: Context) -> frozenset[str]:
     return frozenset(
-        {"unitary", *library.LIBRARY, *cx.gates, *cx.calibrations} - {"measure", "reset", "delay"}
+        {"unitary", *library.LIBRARY, *cx.module.extensions.gates, *cx.gates, *cx.calibrations}
+        - {"measure", "reset", "delay"}
     )
 
 
 def _library_gate(cx: Context, name: str) -> LibraryGate:
+    if name in cx.module.extensions.gates:
+        return cx.module.extensions.gates[name]
     return library.LIBRARY["u3" if name == "U" and cx.module.version == 2 else name]
 
 
@@ -99,12 +109,14 @@ def _is_visible(cx: Context, position: int) -> bool:
 
 
 def _is_included(cx: Context, name: str) -> bool:
-    return any(name in _INCLUDED[included] for included in cx.libraries)
+    includes = {**_INCLUDED, **cx.module.extensions.includes}
+    return any(name in includes[included] for included in cx.libraries)
 
 
 def _warn_of_dialect(cx: Context, node: ast.Identifier) -> None:
     name = node.name
-    if name == "U" or (name == "CX" and cx.module.version == 2) or _is_included(cx, name):
+    is_built_in = name == "U" or (name == "CX" and cx.module.version == 2)
+    if is_built_in or _is_included(cx, name) or name in _IONQ or name in cx.module.extensions.gates:
         return
     if name in library.STDGATES:
         file = "qelib1.inc" if cx.module.version == 2 else "stdgates.inc"

@@ -22,9 +22,12 @@ from qasm_cost.frontend.lowering.state.values import (
     type_of,
 )
 from qasm_cost.frontend.problems import count
+from qasm_cost.frontend.syntax.tree import Variant
 from qasm_cost.ir.cfg import Measure, Reset
 from qasm_cost.ir.expr import Var
 from qasm_cost.ir.unitary import Unmodelled
+
+_ORDINARY = Variant("measure")
 
 
 def operand(cx: Context, node: Any) -> Qubits | Chosen:
@@ -68,10 +71,10 @@ def measure_into(
         raise cx.error("type-mismatch", f"cannot measure into `{type}`", target)
     is_bits = isinstance(place, Variable) and place.type.kind in ("bit", "bool") and len(place.cells) == width
     if place is None or is_bits:
-        _emit(cx, qubits, place if isinstance(place, Variable) else None)
+        _emit(cx, node, qubits, place if isinstance(place, Variable) else None)
     else:
         cx.context_reads += 1
-        storage.write(cx, place, _outcome(cx, qubits), target)
+        storage.write(cx, place, _outcome(cx, node, qubits), target)
 
 
 def measure(cx: Context, node: ast.QuantumMeasurement | ast.QuantumCallExpression) -> Value:
@@ -79,7 +82,7 @@ def measure(cx: Context, node: ast.QuantumMeasurement | ast.QuantumCallExpressio
         raise cx.error("not-constant", "a measurement is not a constant", node)
     cx.context_reads += 1
     if isinstance(node, ast.QuantumMeasurement):
-        return _outcome(cx, operand(cx, node.qubit))
+        return _outcome(cx, node, operand(cx, node.qubit))
     name = node.name.name
     if isinstance(cx.globals.get(name), Subroutine):
         raise called_as_gate(cx, node)
@@ -110,15 +113,17 @@ def reset(cx: Context, node: ast.QuantumReset) -> None:
     with_operands(cx, [operand(cx, node.qubits)], emit)
 
 
-def _outcome(cx: Context, qubits: Qubits | Chosen) -> Value:
+def _outcome(cx: Context, node: ast.QuantumMeasurement, qubits: Qubits | Chosen) -> Value:
     sample = sample_of(qubits)
     result = storage.allocate(cx, "%outcome", Type("bit", len(sample.numbers)) if sample.is_register else BIT)
     assert isinstance(result, Variable)
-    _emit(cx, qubits, result)
+    _emit(cx, node, qubits, result)
     return storage.read(cx, result)
 
 
-def _emit(cx: Context, qubits: Qubits | Chosen, place: Variable | None) -> None:
+def _emit(cx: Context, node: ast.QuantumMeasurement, qubits: Qubits | Chosen, place: Variable | None) -> None:
+    variant: Variant = getattr(node, "variant", _ORDINARY)
+
     def emit(chosen: list[Qubits]) -> None:
         for position, qubit in enumerate(chosen[0].numbers):
             bit = place.cells[position] if place else None
@@ -126,5 +131,7 @@ def _emit(cx: Context, qubits: Qubits | Chosen, place: Variable | None) -> None:
             cx.emit(Measure(qubit, bit, cx.statement.span))
             if bit:
                 cx.forget(bit)
+            if variant.then_resets:
+                cx.emit(Reset(qubit, cx.statement.span))
 
     with_operands(cx, [qubits], emit)

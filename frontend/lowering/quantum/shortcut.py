@@ -3,7 +3,7 @@
 import re
 
 from qasm_cost.frontend.gates.instances import Instance
-from qasm_cost.frontend.gates.library import LibraryGate
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.gates.stencils import from_stencil
 from qasm_cost.frontend.lowering.quantum.gate_calls import plain_instance
 from qasm_cost.frontend.lowering.state import reals

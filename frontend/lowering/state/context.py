@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from openqasm3 import ast
 
 from qasm_cost.frontend.gates.instances import Instance
-from qasm_cost.frontend.gates.library import LibraryGate
+from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.limits import MAX_EXPANSION, MAX_UNROLLED_PERIODIC
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.dependencies import Dependencies

@@ -12,7 +12,7 @@ from qasm_cost.ir.unitary import Slopes, Unmodelled
 
 class Type(NamedTuple):
     kind: str
-    """bool, bit, int, uint, angle, float, complex or duration. A `bit` with a size is a register."""
+    """bool, bit, int, uint, angle, float, complex, duration or opaque. A `bit` with a size is a register."""
     size: int | None = None
 
     def __str__(self) -> str:
@@ -29,11 +29,12 @@ class Type(NamedTuple):
     @property
     def is_discrete(self) -> bool:
         """Whether it is stored in variables of the CFG."""
-        return self.kind not in ("float", "complex", "duration")
+        return self.kind not in ("float", "complex", "duration", "opaque")
 
 
 BOOL, BIT, INT, UINT, FLOAT = Type("bool"), Type("bit"), Type("int"), Type("uint"), Type("float")
 COMPLEX, DURATION = Type("complex"), Type("duration")
+OPAQUE = Type("opaque")
 
 
 class Integer(NamedTuple):

@@ -1,0 +1,58 @@
+"""Chooses dialects. A valid program keeps its standard meaning, so most are tried only after a refusal."""
+
+import importlib
+import re
+from collections.abc import Collection, Iterable
+
+from qasm_cost.frontend.syntax.dialect import Dialect
+from qasm_cost.frontend.syntax.markers import VERSION, separate, sign_in
+
+_IBM_NAME = r"(?:(?:measure|reset)_[0-9]+|measure_reset(?:_[0-9]+)?)"
+_SIGNS = {
+    "quantinuum": r"""["']hqslib1(?:_dev)?\.inc""",
+    "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w])",
+    "iqm": r"\b(?:measure_ff|cc_prx)(?=\s*\()",
+    "qdk": r"""["']qdk\.inc|@(?:qdk\.qir\.(?:noise_)?intrinsic|SimulatableIntrinsic)\b""",
+    "qiskit": r"\b(?:asin|acos|atan|abs|sign|conj)(?=\s*\()|\blet\s+\w+\s*=\s*\{"
+    r"|\bgate\s+\w+\s*(?:\([^(){};]*\)\s*)?\{",
+    "openpulse": r"\b(?:port|frame|waveform)(?=\s+[^\W\d]|\s*[,)])|->\s*waveform\b",
+    "qe_compiler": r"\b(?:case\b[^;{}:]*|default\s*):|\bcbit\b|\binput\b[^;{}=]*=|\bε\b|\bln\s*\("
+    r"|\bcomplex\s*\[\s*[0-9]|\bqubit\s*\[[^];]*\]\s*\$"
+    r"|\bextern\s+\w+\s*\([^;()]*[\w\]]\s+[^\W\d]\w*\s*[,)]",
+    "pennylane": r"\bbit\s+\w+\s*=|\b(?:const|gate)\b|->\s*bit\b",
+}
+_LAST_RESORT = "pennylane"
+# These files are refused only late, or are valid but mean more in the dialect.
+_CERTAIN = {"quantinuum": r"hqslib1(?:_dev)?\.inc", "ibm": rf"(?:defcal|opaque)\s+{_IBM_NAME}\b"}
+_HINTS = ("hqslib1", "defcal", "opaque")
+
+
+def certain(text: str) -> set[str]:
+    """The dialects to read a file in from the start."""
+    if not any(hint in text for hint in _HINTS):
+        return set()
+    code = separate(text).code
+    return {name for name, sign in _CERTAIN.items() if re.search(sign, code)}
+
+
+def suspected(texts: Iterable[str]) -> set[str]:
+    """Those that may explain why a program, with its includes, was refused."""
+    files = [separate(text) for text in texts]
+    signs = {name: re.compile(sign) for name, sign in _SIGNS.items() if name != _LAST_RESORT}
+    return {name for name, sign in signs.items() if any(sign_in(file, sign) for file in files)}
+
+
+def last_resort(text: str) -> set[str]:
+    """Nothing marks PennyLane's files but their lack of a version and of includes."""
+    code = separate(text).code
+    header = VERSION.match(code)
+    is_bare = not (header and header.group(1)) and not re.search(r"\binclude\b", code)
+    return {_LAST_RESORT} if is_bare and re.search(_SIGNS[_LAST_RESORT], code) else set()
+
+
+def readers(names: Collection[str]) -> list[Dialect]:
+    return [
+        importlib.import_module(f"{__package__}.{name}").Reader(re.compile(sign))
+        for name, sign in _SIGNS.items()
+        if name in names
+    ]

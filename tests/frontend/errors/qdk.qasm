@@ -1,0 +1,2 @@
+include "qdk.inc";
+int seen = mresetz_checked($0);

@@ -1,0 +1,1 @@
+input int shots = 10;

@@ -1,0 +1,2 @@
+include "hqslib1.inc";
+ZZ $0, $1;
