@@ -1,6 +1,7 @@
 """The flags: their syntax, their help, and the combinations that make no sense."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NoReturn
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from fractions import Fraction
 
 FORMATS = ("qasm", "text", "json", "github", "sarif", "html")
+SUFFIXES = (".qasm", ".qasm2", ".qasm3")
 COLORS = ("auto", "always", "never")
 
 HELP = """\
@@ -65,7 +67,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     words = list(argv)
     end = words.index("--") if "--" in words else len(words)
     parser = build_parser()
-    arguments = parser.parse_intermixed_args(_complete_color(words[:end]))
+    arguments = parser.parse_intermixed_args(_complete_color([_as_path(word) for word in words[:end]]))
     arguments.files = [*arguments.files, *words[end + 1 :]]
     if conflict := _find_conflict(arguments):
         parser.error(conflict)
@@ -105,6 +107,12 @@ def build_parser() -> argparse.ArgumentParser:
     add("-v", "--verbose", action="store_true")
     add("--version", action="version", version=f"qasm-cost {__version__}")
     return parser
+
+
+def _as_path(word: str) -> str:
+    """pre-commit and shell patterns pass file names as they are, and one that starts with - is no flag."""
+    is_program = word.lower().endswith(SUFFIXES) and os.path.lexists(word)
+    return os.path.join(os.curdir, word) if word.startswith("-") and is_program else word
 
 
 def _complete_color(words: list[str]) -> list[str]:

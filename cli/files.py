@@ -8,9 +8,8 @@ import stat
 import threading
 from collections.abc import Iterator, Sequence
 
+from qasm_cost.cli.arguments import SUFFIXES
 from qasm_cost.ir.diagnostics import UsageError
-
-SUFFIXES = (".qasm", ".qasm2", ".qasm3")
 
 
 def find_files(names: Sequence[str]) -> list[str]:

@@ -5,6 +5,7 @@ cannot stop a running job at Ctrl-C.
 """
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -13,11 +14,14 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import cast
+from typing import Literal, cast
 
 from qasm_cost.cli.plan import Job
 from qasm_cost.cli.result import FileResult, failure, internal_error
-from qasm_cost.cli.work import do_job
+from qasm_cost.cli.work import YOUNG_OBJECTS, do_job
+
+START_METHOD: Literal["fork", "spawn"] = "fork" if sys.platform == "linux" else "spawn"
+"""A forked worker has the libraries loaded already. Elsewhere forking is unsafe or impossible."""
 
 
 def run_in_workers(
@@ -65,8 +69,7 @@ def run_in_workers(
 
 
 def _start_worker(workers: dict[Connection, BaseProcess], reports_progress: bool) -> Connection:
-    # A forked worker has the libraries loaded already. Elsewhere forking is unsafe or impossible.
-    context = multiprocessing.get_context("fork") if sys.platform == "linux" else multiprocessing
+    context = multiprocessing.get_context(START_METHOD)
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs, reports_progress))
     process.start()
@@ -84,6 +87,7 @@ def _obituary(job: Job, process: BaseProcess) -> FileResult:
 def _serve(pipe: Connection, reports_progress: bool) -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.set_threshold(YOUNG_OBJECTS)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with contextlib.suppress(EOFError, OSError):
         while True:

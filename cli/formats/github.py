@@ -1,18 +1,42 @@
 """Workflow commands, which GitHub Actions shows beside the changed lines."""
 
+from collections import Counter
+
 from qasm_cost.cli import phrases
 from qasm_cost.cli.formats.findings import Finding, checkout_path, findings
 from qasm_cost.cli.result import FileResult, Run
 from qasm_cost.ir.diagnostics import Span
 
 COMMANDS = {"error": "error", "warning": "warning", "note": "notice"}
+MAX_SHOWN = 10
+"""GitHub annotates only the first so many of each level in a step. The others are just logged."""
+_URGENT = ("over-budget", "infinite-cost", "unknown-cost", "worst-outcomes", "zero-start-only")
 
 
 def render(run: Run) -> str:
-    lines = [f"::error title=qasm-cost::{_escape(error)}" for error in run.errors]
-    for result in run.results:
-        lines += map(_command, [*findings(result), *_totals(result)])
+    ranked = _by_importance(
+        [found for result in run.results for found in (*findings(result), *_totals(result))]
+    )
+    lines = []
+    for level, command in COMMANDS.items():
+        group = [f"::error title=qasm-cost::{_escape(error)}" for error in run.errors if level == "error"]
+        group += [_command(finding) for finding in ranked if finding.level == level]
+        if len(group) > MAX_SHOWN:
+            rest = f"{len(group) - MAX_SHOWN + 1} more {command}s are only in this step's log"
+            group.insert(MAX_SHOWN - 1, f"::{command} title=qasm-cost::{rest}")
+        lines += group
     return "".join(f"{line}\n" for line in lines)
+
+
+def _by_importance(found: list[Finding]) -> list[Finding]:
+    """Each file's first finding comes before any file's second, so one file cannot crowd out the rest."""
+    seen = Counter[object]()
+
+    def turn(finding: Finding) -> int:
+        seen[finding.path, finding.level] += 1
+        return seen[finding.path, finding.level]
+
+    return sorted(sorted(found, key=lambda finding: (*_URGENT, finding.code).index(finding.code)), key=turn)
 
 
 def _totals(result: FileResult) -> list[Finding]:

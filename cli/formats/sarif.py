@@ -10,6 +10,15 @@ from qasm_cost.cli.result import BUG, Run
 from qasm_cost.ir.version import __version__
 
 SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_HELP = {
+    "over-budget": "Make the loop that the message names cheaper or likelier to end, or raise the budget.",
+    "infinite-cost": "Let every state that reaches the loop end it: reset its qubits, or cap its rounds.",
+    "unknown-cost": "The cost may still be finite. The message gives the reason, and what to try next.",
+    "worst-outcomes": "For a tighter bound, raise --timeout or analyse a smaller instance.",
+    "zero-start-only": "Reset the qubits at the start of the program, and the bound holds for every start.",
+    "noise": "Nothing needs to change. Leave out --noise and the `noise` setting for the ideal costs.",
+}
+_GENERAL_HELP = "The message gives the cause. Run qasm-cost on the file to see it beside the source line."
 
 
 def render(run: Run) -> str:
@@ -17,7 +26,7 @@ def render(run: Run) -> str:
     codes = sorted({finding.code for finding in found})
     invocation = {
         "executionSuccessful": not run.errors and all(result.exit_code != BUG for result in run.results),
-        "toolExecutionNotifications": [{"level": "error", "message": {"text": text}} for text in run.errors],
+        "toolExecutionNotifications": [{"level": "error", "message": _message(text)} for text in run.errors],
     }
     driver = {"name": "qasm-cost", "version": __version__, "rules": [_rule(code) for code in codes]}
     sarif_run = {
@@ -29,9 +38,20 @@ def render(run: Run) -> str:
     return json.dumps({"$schema": SCHEMA, "version": "2.1.0", "runs": [sarif_run]}, indent=2) + "\n"
 
 
+def _message(text: str) -> dict[str, str]:
+    """Viewers read {0} as a placeholder and [text](target) as a link, and the text may be the user's."""
+    return {"text": text.replace("{", "{{").replace("}", "}}").replace("](", "] (")}
+
+
 def _rule(code: str) -> dict[str, Any]:
-    description = OWN_RULES.get(code, code.replace("-", " ").capitalize() + ".")
-    return {"id": code, "shortDescription": {"text": description}}
+    title = code.replace("-", " ").capitalize() + "."
+    description = OWN_RULES.get(code, f"qasm-cost reported `{code}` when it read or analysed the program.")
+    return {
+        "id": code,
+        "shortDescription": _message(OWN_RULES.get(code, title)),
+        "fullDescription": _message(description),
+        "help": _message(_HELP.get(code, _GENERAL_HELP)),
+    }
 
 
 def _result(finding: Finding, rule_index: int) -> dict[str, Any]:
@@ -50,7 +70,6 @@ def _result(finding: Finding, rule_index: int) -> dict[str, Any]:
         "ruleId": finding.code,
         "ruleIndex": rule_index,
         "level": finding.level,
-        # Viewers read [text](target) as a link, and a message may quote the user's text.
-        "message": {"text": finding.message.replace("](", "] (")},
+        "message": _message(finding.message),
         "locations": [{"physicalLocation": location}],
     }

@@ -1,6 +1,7 @@
 """Folders, workers, files rewritten in place, and faults that must not spread."""
 
 import os
+import shlex
 import signal
 import sys
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from qasm_cost.analysis import pipeline
+from qasm_cost.cli import pool
 from tests.cli.support import ENDLESS, HEADER, INVALID, ONE_T, RUS, installed, write
 
 forks = pytest.mark.skipif(sys.platform != "linux", reason="only forked workers inherit the fault")
@@ -48,6 +50,16 @@ def test_the_report_does_not_depend_on_the_number_of_jobs(cli):
     assert call == cli(*words, "--jobs", "1")
     counts = [file["metrics"]["t-count"]["expression"] for file in call.json["files"]]
     assert counts == ["8/3", *map(str, range(12))]
+
+
+def test_spawned_workers_give_the_same_report_and_files(cli, monkeypatch):
+    # macOS and Windows start workers afresh, so every job and result has to survive pickling.
+    monkeypatch.setattr(pool, "START_METHOD", "spawn")
+    write("bad.qasm", INVALID)
+    write("prices.toml", "[metrics.energy]\nt = 2\n")
+    words = shlex.split("rus.qasm bad.qasm --cost-model prices.toml --budget t-count=2 --format json")
+    assert cli(*words, "--jobs", "2", "--dump-smt", "two") == cli(*words, "--jobs", "1", "--dump-smt", "one")
+    assert sorted(os.listdir("two")) == sorted(os.listdir("one")) != []
 
 
 def test_a_bad_file_does_not_stop_the_rest(cli):
