@@ -56,7 +56,7 @@ def test_spawned_workers_give_the_same_report_and_files(cli, monkeypatch):
     # macOS and Windows start workers afresh, so every job and result has to survive pickling.
     monkeypatch.setattr(pool, "START_METHOD", "spawn")
     write("bad.qasm", INVALID)
-    write("prices.toml", "[metrics.energy]\nt = 2\n")
+    write("prices.toml", '[metrics.energy]\n"*" = 2\n')
     words = shlex.split("rus.qasm bad.qasm --cost-model prices.toml --budget t-count=2 --format json")
     assert cli(*words, "--jobs", "2", "--dump-smt", "two") == cli(*words, "--jobs", "1", "--dump-smt", "one")
     assert sorted(os.listdir("two")) == sorted(os.listdir("one")) != []
