@@ -270,6 +270,7 @@ def test_a_root_of_several_gates_is_unknown_and_priced_as_one_pass():
     assert (type(whole.steps[0]), whole.steps[0].qubits) == (Scramble, (0, 1))
     assert ["t" in gate.kinds for gate in parts] == [True, True] and run(program).ticks == 5
     assert not run(text.replace("K", "2.5")).is_supported
+    assert run(text.replace("K", "0.5) @ pow(0")).ticks == 0
 
 
 @pytest.mark.parametrize(

@@ -233,7 +233,7 @@ def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, 
     if len(known) < len(call.exponents):
         raise UnsupportedError(next(k for k in call.exponents if isinstance(k, Unmodelled)))
     power = math.prod(known, start=Fraction(1))
-    if all(k.denominator == 1 for k in known):
+    if power == 0 or all(k.denominator == 1 for k in known):
         repeats, exponents = abs(power.numerator), [Fraction(-1)] if power < 0 else []
     elif len(acting) <= 1 and all(isinstance(n, ast.QuantumGate | ast.QuantumPhase | Plain) for n in acting):
         repeats, exponents = 1, known
