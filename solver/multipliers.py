@@ -26,8 +26,10 @@ def _useful(premises: list[Polynomial], symbols: set[int]) -> list[int]:
     ]:
         linked += found
         symbols = symbols.union(*[poly.symbols_of(premises[position]) for position in found])
-    linked.sort()
-    return [linked[index] for index in essential([premises[position] for position in linked])]
+    # Negative symbols may stand for real numbers, and only facts about integers can be compared.
+    real = [position for position in linked if min(poly.symbols_of(premises[position])) < 0]
+    whole = sorted(set(linked) - set(real))
+    return sorted(real + [whole[index] for index in essential([premises[position] for position in whole])])
 
 
 def require_nonnegative(

@@ -7,12 +7,16 @@ from typing import Any
 
 from flint import fmpq
 
-from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation import closed, powers, symbols
 from qasm_cost.analysis.expectation.algebra import accumulate, select
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, leaf
+from qasm_cost.analysis.expectation.factors import RADIANS, Factor, Power, Wave, factor_of, symbol_for
 from qasm_cost.analysis.rules.invariant import InvariantWitness, LowerEnd
 from qasm_cost.analysis.rules.positivity import Proof
+from qasm_cost.analysis.rules.recurrence import RecurrenceWitness
 from qasm_cost.analysis.rules.residual import ResidualWitness
+from qasm_cost.analysis.rules.restart import RestartWitness
+from qasm_cost.analysis.rules.scaling import ScalingWitness
 from qasm_cost.analysis.rules.series import SeriesWitness
 from qasm_cost.analysis.rules.unrolling import UnrollingWitness
 from qasm_cost.analysis.rules.witness import Witness
@@ -60,7 +64,10 @@ def read_number(data: Any) -> Exact:
 
 
 def _write_polynomial(terms: Iterable[tuple[Monomial, int]], name: Name) -> list[Any]:
-    return [[[*map(name, monomial)], factor] for monomial, factor in terms]
+    return [
+        [[_write_factor(s, name) if s < -1 else name(s) for s in monomial], factor]
+        for monomial, factor in terms
+    ]
 
 
 def _read_polynomial(data: Any, symbol: Symbol) -> Polynomial:
@@ -70,9 +77,47 @@ def _read_polynomial(data: Any, symbol: Symbol) -> Polynomial:
     return total
 
 
+def _write_closed(factor: Factor, name: Name) -> dict[str, Any]:
+    if isinstance(factor, Power):
+        return {"base": write_number(factor.base), "exponent": _write_polynomial(factor.exponent, name)}
+    if isinstance(factor, Wave):
+        return {"sin" if factor.is_sine else "cos": {angle: str(slope) for angle, slope in factor.slopes}}
+    return {
+        "over": [[wave and _write_closed(wave, name), write_number(value)] for wave, value in factor.terms]
+    }
+
+
+def _read_wave(data: Any) -> Wave:
+    ((kind, slopes),) = data.items()
+    pairs = sorted((angle, numbers.fraction(read_rational(slope))) for angle, slope in slopes.items())
+    if (
+        kind not in ("sin", "cos")
+        or pairs[0][1] < 0
+        or [*slopes] == [RADIANS]
+        or not all(s for _, s in pairs)
+    ):
+        raise ValueError("a wave is not in normal form")
+    return Wave(tuple(pairs), kind == "sin")
+
+
+def _read_closed(data: dict[str, Any], symbol: Symbol) -> int:
+    if "over" in data:
+        return closed.reciprocal(
+            {wave and _read_wave(wave): read_number(value) for wave, value in data["over"]}
+        )
+    if "base" not in data:
+        return symbol_for(_read_wave(data))
+    base, exponent = read_number(data["base"]), _read_polynomial(data["exponent"], symbol)
+    if not base > 1 or () in exponent or min(poly.symbols_of(exponent)) < 0:
+        raise ValueError("a power is not in normal form")
+    return powers.power(base, exponent)[0][0]
+
+
 def _write_factor(symbol: int, name: Name) -> Any:
     if symbol >= 0:
         return name(symbol)
+    if factor := factor_of(symbol):
+        return _write_closed(factor, name)
     return [[name(inner), factor] for (inner,), factor in symbols.meaning(symbol)]
 
 
@@ -80,6 +125,9 @@ def _read_product(factors: Any, symbol: Symbol) -> Polynomial:
     """A bracket's normal form depends on the order of the symbols, so it may bring a sign."""
     product = poly.constant(1)
     for factor in factors:
+        if isinstance(factor, dict):
+            product = poly.multiply(product, {(_read_closed(factor, symbol),): 1})
+            continue
         terms = [[[name], value] for name, value in factor] if isinstance(factor, list) else [[[factor], 1]]
         form, scale, _ = poly.normalise(linear := _read_polynomial(terms, symbol))
         if not form or symbols.STATE in poly.symbols_of(linear):
@@ -166,8 +214,14 @@ def read_products(rows: Any) -> Certificate:
 
 
 def read_proofs(cases: Any, symbol: Symbol) -> tuple[Proof, ...]:
+    def symbol_or_factor(data: Any) -> int:
+        return _read_closed(data, symbol) if isinstance(data, dict) else symbol(data)
+
     return tuple(
-        Proof([_read_polynomial(fact, symbol) for fact in case["facts"]], read_products(case["products"]))
+        Proof(
+            [_read_polynomial(fact, symbol_or_factor) for fact in case["facts"]],
+            read_products(case["products"]),
+        )
         for case in cases
     )
 
@@ -179,6 +233,14 @@ def write_witness(witness: Witness | None, name: Name) -> dict[str, Any]:
         return {"rule": "unrolling"}
     if isinstance(witness, SeriesWitness):
         return {"rule": "series", **witness._asdict(), "weights": [*map(write_number, witness.weights)]}
+    if isinstance(witness, RestartWitness):
+        chance = write_diagram(witness.chance, name)
+        return {"rule": "restart", "chance": chance, "proofs": write_proofs(witness.proofs, name)}
+    if isinstance(witness, RecurrenceWitness):
+        return {"rule": "recurrence", "coefficients": [write_diagram(a, name) for a in witness.coefficients]}
+    if isinstance(witness, ScalingWitness):
+        scale = write_diagram(witness.scale, name)
+        return {"rule": "scaling", "scale": scale, "scaled": write_witness(witness.scaled, name)}
     if isinstance(witness, ResidualWitness):
         return {
             "rule": "residual",
@@ -211,6 +273,13 @@ def read_witness(data: Any, symbol: Symbol) -> Witness | None:
             _integer(data["order"], 0, _MAX_ORDER),
             expect_type(data["rounded"], bool),
         )
+    if data["rule"] == "restart":
+        return RestartWitness(read_diagram(data["chance"], symbol), read_proofs(data["proofs"], symbol))
+    if data["rule"] == "recurrence":
+        return RecurrenceWitness(tuple(read_diagram(rows, symbol) for rows in data["coefficients"]))
+    if data["rule"] == "scaling":
+        scaled = expect_type(read_witness(data["scaled"], symbol), InvariantWitness)
+        return ScalingWitness(read_diagram(data["scale"], symbol), scaled)
     if data["rule"] == "residual":
         return ResidualWitness(
             read_diagram(data["invariant"], symbol),

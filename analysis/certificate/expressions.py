@@ -4,18 +4,23 @@ import math
 import operator
 import re
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import partial, reduce
 
 from flint import fmpq
 
 from qasm_cost.analysis.domains.pauli.words import LETTERS
-from qasm_cost.analysis.expectation import algebra
+from qasm_cost.analysis.expectation import algebra, closed, powers, waves
 from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, bind, constant, leaf, leaves
+from qasm_cost.analysis.expectation.factors import RADIANS, has_factors
 from qasm_cost.analysis.expectation.grammar import Algebra, Reader
 from qasm_cost.analysis.expectation.summands import grouped_by_variables
+from qasm_cost.analysis.expectation.waves import Series
 from qasm_cost.analysis.transformer.equation import RefusedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir.diagnostics import UsageError
+from qasm_cost.ir.polynomial import Polynomial
+from qasm_cost.ir.unitary import Affine, Angle, Slopes, scaled_slopes, summed_slopes
 
 _MAX_POWER = 64
 _MAX_JOINT_CASES = 1 << 12
@@ -48,15 +53,27 @@ class _Sum:
         return self + -other
 
     def __mul__(self, other: "_Sum") -> "_Sum":
+        if isinstance(other, _Angle):
+            return NotImplemented
         left, right = self.whole, other.whole
         if left.observables and right.observables:
             raise ValueError("a product of expectations is not an expectation")
         return _Sum(algebra.multiply(left, right))
 
-    def __truediv__(self, other: "_Sum") -> "_Sum":
-        return _Sum(algebra.scale(self.whole, numbers.ONE / other.number))
+    def __truediv__(self, other: "_Sum | _PositivePart") -> "_Sum":
+        if isinstance(other, _PositivePart):
+            return self * other.inverse
+        divisor = other.whole
+        series = None if divisor.children else closed.series_of(divisor.terms)
+        if not series or not any(series):
+            return _Sum(algebra.scale(self.whole, numbers.ONE / other.number))
+        if not waves.is_nonnegative(series):
+            raise ValueError("a divisor may be negative")
+        return self * _PositivePart(series).inverse
 
     def __pow__(self, other: "_Sum") -> "_Sum":
+        if other.whole.reads:
+            return _Sum(bind(other.whole, partial(_power, self.number)))
         return reduce(
             operator.mul,
             [self] * [fmpq(k) for k in range(_MAX_POWER)].index(numbers.ceiling(other.number)),
@@ -64,16 +81,73 @@ class _Sum:
         )
 
 
+class _PositivePart:
+    """max(D, 0) for a sum of waves. It can only be divided by."""
+
+    def __init__(self, series: Series) -> None:
+        self.inverse = _Sum(leaf({(0, (closed.reciprocal(series),), 0): numbers.ONE}))
+
+
+def _integer(part: Diagram) -> Polynomial:
+    polynomial = algebra.to_polynomial(part)
+    if algebra.from_polynomial(polynomial) is not part or any(map(has_factors, polynomial)):
+        raise ValueError("an integer is expected")
+    return polynomial
+
+
+def _power(base: numbers.Exact, exponent: Diagram) -> Diagram:
+    if not base > 0:
+        raise ValueError("the base of a power is not positive")
+    monomial, coefficient = powers.power(base, _integer(exponent))
+    return leaf({(0, monomial, 0): coefficient})
+
+
+class _Angle:
+    """A sum of multiples of input angles, and a constant."""
+
+    def __init__(self, slopes: Slopes) -> None:
+        self.slopes = slopes
+
+    def __add__(self, other: "_Angle | _Sum") -> "_Angle":
+        slopes = other.slopes if isinstance(other, _Angle) else ((RADIANS, _fraction(other)),)
+        return _Angle(summed_slopes(self.slopes, slopes))
+
+    def __neg__(self) -> "_Angle":
+        return _Angle(scaled_slopes(self.slopes, -1))
+
+    def __sub__(self, other: "_Angle | _Sum") -> "_Angle":
+        return self + -other
+
+    def __rmul__(self, other: _Sum) -> "_Angle":
+        return _Angle(scaled_slopes(self.slopes, _fraction(other)))
+
+    def __truediv__(self, other: _Sum) -> "_Angle":
+        return _Angle(scaled_slopes(self.slopes, 1 / _fraction(other)))
+
+    def wave(self, *, is_sine: bool) -> _Sum:
+        series = waves.of_angle(Affine(self.slopes, Angle(Fraction(0))), is_sine=is_sine)
+        return _Sum(leaf(closed.terms_of(series)))
+
+
+def _fraction(value: _Sum) -> Fraction:
+    if not isinstance(number := value.number, fmpq):
+        raise ValueError("a fraction is expected")
+    return numbers.fraction(number)
+
+
+def _larger(a: _Sum, b: _Sum) -> "_Sum | _PositivePart":
+    series = closed.series_of(a.whole.terms) if b.whole is ZERO else None
+    return (
+        _PositivePart(series)
+        if series and any(series) and waves.is_exact(series)
+        else _choose("ge", a, b, a, b)
+    )
+
+
 def _choose(relation: str, a: _Sum, b: _Sum, then: _Sum, otherwise: _Sum) -> _Sum:
     outcomes = [(then if getattr(operator, relation)(sign, 0) else otherwise).whole for sign in (-1, 0, 1)]
 
-    def split(part: Diagram) -> Diagram:
-        polynomial = algebra.to_polynomial(part)
-        if algebra.from_polynomial(polynomial) is not part:
-            raise ValueError("only integers can be compared")
-        return algebra.select(polynomial, [0, 1], outcomes)
-
-    return _Sum(bind((a - b).whole, split))
+    return _Sum(bind((a - b).whole, lambda part: algebra.select(_integer(part), [0, 1], outcomes)))
 
 
 def _pauli(qubits: int, text: str) -> _Sum:
@@ -99,9 +173,11 @@ def _terms(expression: str, names: Mapping[str, int], qubits: int) -> tuple[Diag
         variables[token] = _Sum(algebra.from_polynomial({(symbol,): 1}))
     meaning = Algebra(
         lambda value: _Sum(constant(numbers.rational(value))),
-        variables.__getitem__,
+        lambda name: variables.get(name) or _Angle(((name, Fraction(1)),)),
         {
-            "max": lambda a, b: _choose("ge", a, b, a, b),
+            "max": _larger,
+            "sin": lambda angle: angle.wave(is_sine=True),
+            "cos": lambda angle: angle.wave(is_sine=False),
             "sqrt": _root,
             "pauli": partial(_pauli, qubits),
         },

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.domains.faults.estimate import MANY_OUTCOMES, joint_outcomes
+from qasm_cost.analysis.domains.pauli.angles import AngleDomain, input_phases
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.outcomes import with_free_outcomes
@@ -24,7 +25,7 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace", "faults", "outcomes"]
+    domain: Literal["pauli", "subspace", "faults", "angles", "outcomes"]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
 
@@ -59,6 +60,8 @@ def is_applicable(plan: Plan, method: Method) -> bool:
 
 def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
     """The plan to analyse, which the last resort changes, and the domain to do it in."""
+    if method.domain == "angles":
+        return plan, AngleDomain(plan)
     if method.domain == "faults":
         from qasm_cost.analysis.domains.faults.domain import with_faults_followed
 
@@ -93,6 +96,7 @@ def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
     others = _by_observables(plan, initial, domain)
     if domain != "auto":
         return others
+    others += [Method("angles", "any")] if input_phases(plan) else []
     return faults + others if joint_outcomes(plan) >= MANY_OUTCOMES else others + faults
 
 

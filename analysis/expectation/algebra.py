@@ -6,7 +6,7 @@ from operator import or_
 
 from flint import fmpq
 
-from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation import closed, symbols
 from qasm_cost.analysis.expectation.diagram import (
     ONE,
     ZERO,
@@ -23,6 +23,7 @@ from qasm_cost.analysis.expectation.diagram import (
     map_terms,
     parts_of,
 )
+from qasm_cost.analysis.expectation.factors import Wave, has_factors, split
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.effort import spend
@@ -74,9 +75,12 @@ def multiply(diagram: Diagram, factor: Diagram) -> Diagram:
         spend(len(parts[0].terms) * len(parts[1].terms))
         for (channel, left, observable), x in parts[0].terms.items():
             for (other_channel, right, other), y in parts[1].terms.items():
-                accumulate(
-                    total, (channel or other_channel, poly.product(left, right), observable | other), x * y
-                )
+                source, word = channel or other_channel, observable | other
+                if has_factors(left) and has_factors(right):
+                    for monomial, value in closed.product(left, right):
+                        accumulate(total, (source, monomial, word), x * y * value)
+                else:
+                    accumulate(total, (source, poly.product(left, right), word), x * y)
         return leaf(total)
 
     return combine([diagram, factor], merge)
@@ -166,11 +170,12 @@ def in_worst_state(diagram: Diagram) -> Diagram:
         sizes: Terms = {}
         for (channel, monomial, observable), value in part.terms.items():
             if observable:
-                accumulate(sizes, (channel, monomial, 0), numbers.short_ceiling(numbers.magnitude(value)))
+                key = (channel, split(monomial, Wave)[1], 0)
+                accumulate(sizes, key, numbers.short_ceiling(numbers.magnitude(value)))
         absolute = []
         for key, size in sizes.items():
             signed = leaf({key: size})
-            for symbol in key[1]:
+            for symbol in split(key[1])[1]:
                 signed = select(dict(symbols.meaning(symbol)), [0], [subtract(ZERO, signed), signed])
             absolute.append(signed)
         return add(keep(part, lambda key: not key[2]), *absolute)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.context import Context, about, facts, value_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from qasm_cost.analysis.expectation.factors import factor_of
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.polynomial import EVERYTHING, Form, Interval, Monomial, Polynomial
@@ -54,6 +55,7 @@ def by_sign(context: Context, wanted: list[int]) -> Iterator[tuple[Context, dict
     low, high = value_range(dict(form), context)
     pieces: list[tuple[Context | None, int]] = [(context, 1 if low >= 0 else -1)]
     if low < 0 < high:
+        assert not factor_of(symbol), "a wave is no integer, so its sign is not a case"
         pieces = [(narrowed(context, form, (0, high)), 1), (narrowed(context, form, (low, -1)), -1)]
     for piece, sign in pieces:
         for inner, signs in by_sign(piece, rest) if piece is not None else ():
@@ -67,8 +69,8 @@ class Cell(NamedTuple):
     remaining: Context
     """Mentions no solved symbol."""
 
-    def expand(self, monomial: Monomial) -> Polynomial:
-        return poly.substitute(symbols.unbracketed(monomial).items(), self.solved)
+    def expand(self, monomial: Monomial) -> symbols.Image:
+        return symbols.multiplied_out(monomial, self.solved)
 
 
 def cell_of(context: Context) -> Cell:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import TypeAlias
 
-from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation import closed, symbols
 from qasm_cost.analysis.expectation.diagram import Diagram, node
+from qasm_cost.analysis.expectation.factors import factor_of
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.polynomial import EVERYTHING, Form, Interval, Polynomial
 
@@ -13,6 +14,8 @@ Context: TypeAlias = Mapping[Form, Interval]
 
 
 def symbol_range(symbol: int, context: Context) -> Interval:
+    if symbol < symbols.STATE and (factor := factor_of(symbol)):
+        return closed.whole_range(factor, lambda exponent: value_range(exponent, context))
     return context.get(symbols.meaning(symbol), (0, 1) if symbols.is_bit(symbol) else EVERYTHING)
 
 

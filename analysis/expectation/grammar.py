@@ -32,6 +32,7 @@ class Algebra(NamedTuple):
     functions: Mapping[str, Callable[..., Any]]
     choose: Callable[[str, Any, Any, Any, Any], Any]
     """(relation, a, b, then, otherwise), where the relation is a value of RELATIONS."""
+    power: Callable[[Any, Any], Any] = operator.pow
 
 
 class Reader:
@@ -57,6 +58,7 @@ class Reader:
             token = self._tokens[-1]
             if token in ARITHMETIC and ARITHMETIC[token][0] >= weakest:
                 strength, apply = ARITHMETIC[self._tokens.pop()]
+                apply = self._algebra.power if strength == POWER else apply
                 value = apply(value, self._expression(SIGN if strength == POWER else strength + 1))
             elif token in RELATIONS and weakest <= COMPARISON:
                 value = self._comparison(value)

@@ -1,16 +1,23 @@
-"""The symbols of polynomials: variables, the subspace domain's state, and bracketed linear forms.
+"""The symbols of polynomials: variables, the subspace domain's state, bracketed linear forms and factors.
 
 A bracket such as [n - x] is one symbol. Multiplying it by a ball gives one error, proportional to
 n - x, where multiplying n - x out would give two that do not cancel.
 """
 
 import json
+from collections.abc import Mapping
 from functools import lru_cache
+from typing import TypeAlias
 
+from qasm_cost.analysis.expectation import powers
+from qasm_cost.analysis.expectation.factors import Power, factor_of, split
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.expr import Var
+from qasm_cost.ir.numbers import Exact
 from qasm_cost.ir.polynomial import Form, Monomial, Polynomial
+
+Image: TypeAlias = Mapping[Monomial, int | Exact]
 
 STATE = -1
 """Numbers the bit patterns with which a block is reached. Only the subspace domain uses it."""
@@ -41,7 +48,7 @@ def bracket(form: Form) -> int:
 
 @lru_cache(maxsize=4096)
 def meaning(symbol: int) -> Form:
-    if symbol >= STATE:
+    if symbol >= STATE or factor_of(symbol):
         return poly.form_of(symbol)
     pairs = json.loads((-symbol).to_bytes(symbol.bit_length() // 8 + 1).lstrip(b"\0"))
     return tuple(((inner,), factor) for inner, factor in pairs)
@@ -49,7 +56,11 @@ def meaning(symbol: int) -> Form:
 
 def mask(symbol: int) -> int:
     """A bit set of the variables that the symbol reads."""
-    return 1 << symbol + 1 if symbol >= STATE else form_mask(meaning(symbol))
+    if symbol >= STATE:
+        return 1 << symbol + 1
+    if factor := factor_of(symbol):
+        return form_mask(factor.exponent) if isinstance(factor, Power) else 0
+    return form_mask(meaning(symbol))
 
 
 def form_mask(form: Form) -> int:
@@ -76,12 +87,23 @@ def members(symbols: int) -> list[int]:
     return found
 
 
-def unbracketed(monomial: Monomial) -> Polynomial:
-    return poly.substitute([(monomial, 1)], {s: dict(meaning(s)) for s in monomial if s < STATE})
+def _with_factors(image: Polynomial, factors: Monomial, values: dict[int, Polynomial]) -> Image:
+    if not factors:
+        return image
+    changed, scale = powers.substituted(factors, values)
+    return {poly.product(monomial, changed): scale * value for monomial, value in image.items()}
 
 
-def substituted(monomial: Monomial, values: dict[int, Polynomial]) -> Polynomial:
+def multiplied_out(monomial: Monomial, values: dict[int, Polynomial]) -> Image:
+    """Replaces variables, and leaves no bracket."""
+    factors, rest = split(monomial)
+    plain = poly.substitute([(rest, 1)], {s: dict(meaning(s)) for s in rest if s < STATE})
+    return _with_factors(poly.substitute(plain.items(), values), factors, values)
+
+
+def substituted(whole: Monomial, values: dict[int, Polynomial]) -> Image:
     """Replaces variables. A bracket stays a bracket while its contents stay linear."""
+    factors, monomial = split(whole)
     images = {}
     for symbol in monomial:
         if symbol in values:
@@ -91,4 +113,4 @@ def substituted(monomial: Monomial, values: dict[int, Polynomial]) -> Polynomial
             form, scale, offset = poly.normalise(image)
             keeps = form and poly.is_linear(form)
             images[symbol] = {(bracket(form),): scale} | poly.constant(offset) if keeps else image
-    return poly.substitute([(monomial, 1)], images)
+    return _with_factors(poly.substitute([(monomial, 1)], images), factors, values)

@@ -90,8 +90,10 @@ class Statement:
         *,
         plotted: bool,
     ) -> None:
+        # No one cap holds for all input angles, unless it holds without following them.
+        candidates = [other for other in preferring(session, method) if other.domain != "angles"]
         # A cap for every start state is worth more than one for the all-zero start.
-        for candidate in sorted(preferring(session, method), key=lambda other: other.initial == "zero"):
+        for candidate in sorted(candidates, key=lambda other: other.initial == "zero"):
             if (
                 session.attempt(candidate, allowance, partial(self._tail, session, confidence, plotted))
                 is True

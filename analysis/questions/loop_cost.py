@@ -93,7 +93,7 @@ class LoopCosts:
                 return cost
             return Cost("unknown", initial, reason=reason)
         cost = self._printed.get((found, initial)) or replace(
-            finite_cost([found], site.given, session.names, initial), assumptions=session.assumptions
+            finite_cost([found], site.given, session.names, initial), assumptions=session.assumed_by(method)
         )
         if not found.value.reads:
             self._printed[found, initial] = cost

@@ -148,7 +148,9 @@ class MetricSearch:
             if found is zero and found.is_finite and "any" in self._wanted
             else None
         )
-        cost = replace(found.cost, reason=reason or found.cost.reason, assumptions=self._session.assumptions)
+        cost = replace(
+            found.cost, reason=reason or found.cost.reason, assumptions=self._session.assumed_by(found.method)
+        )
         return found._replace(cost=cost, charges=tuple(self._charges))
 
     def _why_not(self, interruption: str | None) -> str:

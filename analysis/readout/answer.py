@@ -10,7 +10,8 @@ from qasm_cost.analysis.expectation.diagram import ZERO, leaves
 from qasm_cost.analysis.expectation.summands import grouped_by_variables, specialised
 from qasm_cost.analysis.readout import extremes
 from qasm_cost.analysis.readout.pieces import Piece, finest_step, pieces_of
-from qasm_cost.analysis.readout.printing import Printer, add_up
+from qasm_cost.analysis.readout.printing import Printer
+from qasm_cost.analysis.readout.sums import add_up
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.rules.extremes import total
 from qasm_cost.analysis.transformer.equation import Bound

@@ -10,9 +10,12 @@ from qasm_cost.analysis.expectation import algebra, symbols
 from qasm_cost.analysis.expectation.cells import cases
 from qasm_cost.analysis.expectation.context import Context, about
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, keys_of, map_terms
+from qasm_cost.analysis.expectation.factors import factor_of
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.expectation.symbols import names_of
-from qasm_cost.analysis.readout.printing import Printer, add_up, join
+from qasm_cost.analysis.readout.closed_forms import ClosedForms
+from qasm_cost.analysis.readout.printing import Printer
+from qasm_cost.analysis.readout.sums import add_up, join
 from qasm_cost.analysis.transformer.equation import Equation
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact, Real
@@ -63,15 +66,18 @@ class _Writer:
         self._printer = Printer(self._names, self._context)
         self._in_words = isinstance(equation.domain, PauliDomain)
 
+    def _symbol(self, symbol: int) -> str:
+        if factor_of(symbol):
+            return ClosedForms(self._printer, {}, {}).factor(symbol)
+        return self._names.get(symbol) or f"({self._printer.sum(dict(symbols.meaning(symbol)))})"
+
     def _formula(self, part: Diagram) -> str:
         terms = []
         for (channel, monomial, word), value in sorted(without_hazards(part).terms.items())[:_MAX_TERMS]:
             number = _number(value)
             factors = [f"({number})" if " " in number else number.lstrip("-")]
             factors += [f"u{channel - 1}"] * bool(channel)
-            factors += [
-                self._names.get(s) or f"({self._printer.sum(dict(symbols.meaning(s)))})" for s in monomial
-            ]
+            factors += map(self._symbol, monomial)
             factors += [f"pauli('{spelled(word)}')" if self._in_words else f"a{word}"] * bool(word)
             sign = "- " if number[0] == "-" and " " not in number else "+ "
             terms.append(sign + "*".join(factors).removeprefix("1*"))

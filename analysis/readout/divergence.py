@@ -38,7 +38,8 @@ def _example(warnings: Diagram, case: Context) -> tuple[Hazard, dict[int, int]] 
         if any(poly.substitute(fact.items(), known).get((), 0) < 0 for fact in facts(case)):
             continue
         for key, value in sorted(algebra.substitute(warnings, known).terms.items(), reverse=True):
-            if not hazard_of(key[0]).is_doubt and not (isinstance(value, arb) and value.contains(0)):
+            is_nonzero = not key[1] and not (isinstance(value, arb) and value.contains(0))
+            if is_nonzero and not hazard_of(key[0]).is_doubt:
                 return hazard_of(key[0]), values
     return None
 

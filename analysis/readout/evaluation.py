@@ -12,6 +12,8 @@ from qasm_cost.analysis.machine.quantities import suggestion
 from qasm_cost.analysis.readout.states import State, read_state
 from qasm_cost.ir.diagnostics import UsageError
 
+_MAX_EXACT_BITS = 1 << 20
+
 
 def evaluate(
     text: str, inputs: Mapping[str, float | Fraction], state: State | None, *, from_zero: bool
@@ -42,9 +44,17 @@ def evaluate(
         return then if getattr(operator, relation)(a, b) else otherwise
 
     try:
-        return float(Reader(text, Algebra(Fraction, value_of, functions, choose)).read())
-    except OverflowError:
+        return float(Reader(text, Algebra(Fraction, value_of, functions, choose, _power)).read())
+    except (OverflowError, ZeroDivisionError):
         return math.inf
+
+
+def _power(base: Fraction, exponent: Fraction) -> Fraction:
+    """Exact while that is quick. Beyond, a float has too few digits to tell, or overflows."""
+    bits = abs(exponent) * (base.numerator.bit_length() + base.denominator.bit_length())
+    if exponent.denominator == 1 and bits <= _MAX_EXACT_BITS:
+        return base**exponent.numerator
+    return Fraction(math.pow(base, exponent))
 
 
 def _exact_input(name: str, value: float | Fraction) -> Fraction:

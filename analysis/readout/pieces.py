@@ -7,10 +7,11 @@ from flint import arb, ctx, fmpq
 
 from qasm_cost.analysis.domains.base import Observable, grouped
 from qasm_cost.analysis.domains.pauli.words import is_diagonal
-from qasm_cost.analysis.expectation import algebra
+from qasm_cost.analysis.expectation import algebra, closed
 from qasm_cost.analysis.expectation.cells import by_sign, cases, cell_of, narrowed, nonzero_cases
 from qasm_cost.analysis.expectation.context import Context, about, symbol_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, choose, parts_of
+from qasm_cost.analysis.expectation.factors import Wave, split
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.effort import spend
@@ -22,7 +23,7 @@ Coefficients: TypeAlias = dict[tuple[Monomial, int], Exact]
 
 DIGITS = 12
 _MAX_TIDIED = 80
-_LONG_BITS = 40
+_LONG_BITS = 24
 _STEP_NEAR_ZERO = fmpq(1, 10**20)
 _MUCH_SMALLER = 1000
 
@@ -119,6 +120,14 @@ def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
     return result
 
 
+def _nearest_decimal(value: Real) -> tuple[Exact, Exact]:
+    """And a bound on its distance."""
+    size, middle = numbers.ceiling(numbers.magnitude(value)), numbers.middle(value)
+    step = max(_step(size, DIGITS + 1), finest_step()) if size else finest_step()
+    short = step * (numbers.ceiling(middle) / step + numbers.HALF).floor()
+    return short, numbers.absolute(middle - short) + numbers.radius(value)
+
+
 def _avoids_zero(symbol: int, context: Context) -> bool:
     low, high = symbol_range(symbol, context)
     return low >= 1 or high <= -1
@@ -142,6 +151,11 @@ def pieces_of(diagram: Diagram, context: Context, *, loose: bool) -> list[Piece]
         if not part.has_balls and not (loose and any(map(_is_long, part.terms.values()))):
             found.append(Piece(case, _expanded(part.terms, case), False))
             continue
-        for piece, signs in by_sign(case, sorted(poly.symbols_of(key[1] for key in part.terms))):
-            found.append(Piece(piece, _expanded(_rounded_up(part.terms, piece, signs), piece), True))
+        terms = closed.settled_waves(part.terms, _nearest_decimal)
+        signed = {key: value for key, value in terms.items() if not split(key[1], Wave)[0]}
+        for piece, signs in by_sign(case, sorted(poly.symbols_of(key[1] for key in signed))):
+            rounded = {key: terms[key] for key in terms if key not in signed} | _rounded_up(
+                signed, piece, signs
+            )
+            found.append(Piece(piece, _expanded(rounded, piece), True))
     return [piece for piece in found if piece.coefficients]

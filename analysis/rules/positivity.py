@@ -7,15 +7,17 @@ must be positive semidefinite.
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq
 
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
-from qasm_cost.analysis.expectation import symbols
+from qasm_cost.analysis.expectation import closed, symbols
 from qasm_cost.analysis.expectation.cells import Cell, by_sign, cell_of, nonzero_cases
-from qasm_cost.analysis.expectation.context import Context, facts
+from qasm_cost.analysis.expectation.context import Context, facts, value_range
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms
+from qasm_cost.analysis.expectation.factors import Wave, has_factors, split
 from qasm_cost.analysis.transformer.equation import RefusedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
@@ -55,7 +57,9 @@ def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
 
 
 def inexact_symbols(part: Diagram) -> list[int]:
-    return sorted(poly.symbols_of(key[1] for key, value in part.terms.items() if isinstance(value, arb)))
+    """Those whose signs decide which end of a ball is the worse."""
+    inexact = [key[1] for key, value in part.terms.items() if isinstance(value, arb)]
+    return sorted(poly.symbols_of(split(monomial, Wave)[1] for monomial in inexact))
 
 
 def obligations(
@@ -74,7 +78,9 @@ def _obligation(
     terms: Terms, context: Context, signs: dict[int, int], magnitudes: Magnitudes | None
 ) -> Obligation:
     cell = cell_of(context)
-    images = {monomial: cell.expand(monomial) for monomial in {key[1] for key in terms}}
+    # A wave has no sign, but is at most 1 in size. So the error of its coefficient goes without it.
+    calm = {key[1]: split(key[1], Wave)[1] for key in terms}
+    images = {monomial: cell.expand(monomial) for monomial in {*calm, *calm.values()}}
     claim: dict[tuple[Monomial, int], dict[int | None, Exact]] = {}
 
     def add(monomial: Monomial, observable: int, unknown: int | None, value: Exact) -> None:
@@ -90,11 +96,14 @@ def _obligation(
             continue
         middle, error = widened(value, for_search=magnitudes is not None)
         add(monomial, observable, unknown, middle)
-        negative = sum(signs[symbol] < 0 for symbol in monomial) % 2
+        negative = sum(signs[symbol] < 0 for symbol in calm[monomial]) % 2
         for size in [None] if unknown is None or magnitudes is None else magnitudes(unknown):
-            add(monomial, 0, size, error if negative else -error)
+            add(calm[monomial], 0, size, error if negative else -error)
     rows = {key: {unknown: value for unknown, value in row.items() if value} for key, row in claim.items()}
-    return Obligation(facts(cell.remaining), {key: row for key, row in rows.items() if row}, cell)
+    rows = {key: row for key, row in rows.items() if row}
+    factors = poly.symbols_of(split(monomial)[0] for monomial, _ in rows)
+    about_factors = closed.facts(factors, partial(value_range, context=cell.remaining)) if factors else ()
+    return Obligation([*facts(cell.remaining), *about_factors], rows, cell)
 
 
 def is_positive(weight: Vector, domain: Domain) -> bool:
@@ -115,10 +124,17 @@ def holds(obligation: Obligation, certificate: Certificate, domain: Domain) -> b
     )
 
 
+def _is_whole(premise: Polynomial) -> bool:
+    """Whether it is about integers only. `implies` rounds, so it must see no other."""
+    return not any(map(has_factors, premise))
+
+
 def _proves(proof: Proof, obligation: Obligation, domain: Domain) -> bool:
     premises = [poly.substitute(premise.items(), obligation.cell.solved) for premise in proof.premises]
+    whole = [premise for premise in obligation.premises if _is_whole(premise)]
     return holds(obligation._replace(premises=premises), proof.products, domain) and all(
-        premise in obligation.premises or implies(obligation.premises, premise) for premise in premises
+        premise in obligation.premises or (_is_whole(premise) and implies(whole, premise))
+        for premise in premises
     )
 
 

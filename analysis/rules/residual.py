@@ -67,6 +67,8 @@ def rounds_error(equation: Equation, rounds: Diagram) -> fmpq:
         )
     again = algebra.keep(_tight(equation.linear(rounds)), lambda key: key[0] == 0)
     error = algebra.where(active, algebra.subtract(algebra.add(active, again), rounds), ZERO)
+    if algebra.degree(error):
+        raise RefusedError("the chance of another round depends on an input angle or on a power")
     return largest_norm(clip(error, equation.context))
 
 

@@ -2,11 +2,17 @@
 
 from typing import TypeAlias
 
-from qasm_cost.analysis.rules import invariant, residual, series, unrolling
+from qasm_cost.analysis.rules import invariant, recurrence, residual, restart, scaling, series, unrolling
 from qasm_cost.analysis.transformer.equation import Equation, Solution
 
 Witness: TypeAlias = (
-    series.SeriesWitness | residual.ResidualWitness | invariant.InvariantWitness | unrolling.UnrollingWitness
+    series.SeriesWitness
+    | residual.ResidualWitness
+    | invariant.InvariantWitness
+    | unrolling.UnrollingWitness
+    | restart.RestartWitness
+    | recurrence.RecurrenceWitness
+    | scaling.ScalingWitness
 )
 
 
@@ -18,4 +24,10 @@ def check(equation: Equation, witness: Witness) -> Solution:
         return residual.check(equation, witness)
     if isinstance(witness, unrolling.UnrollingWitness):
         return unrolling.check(equation)
+    if isinstance(witness, restart.RestartWitness):
+        return restart.check(equation, witness)
+    if isinstance(witness, recurrence.RecurrenceWitness):
+        return recurrence.check(equation, witness)
+    if isinstance(witness, scaling.ScalingWitness):
+        return scaling.check(equation, witness)
     return invariant.check(equation, witness)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.expectation import symbols
 from qasm_cost.analysis.expectation.algebra import add
+from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import Forget
@@ -17,6 +18,8 @@ from qasm_cost.analysis.rules.witness import Witness, check
 from qasm_cost.analysis.search.approximation import Approximator, find_residual, solves_exactly
 from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.counters import CounterWatch
+from qasm_cost.analysis.search.divisors import has_closed_chances, quotients
+from qasm_cost.analysis.search.exponentials import invariants_with_powers, is_gain
 from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
 from qasm_cost.analysis.search.sharing import Sharing
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
@@ -99,6 +102,8 @@ class Prover(Sharing):
         """A polynomial takes the same time for any count and reads well. Spelling a counter out is exact."""
         if equation.choice:
             return self._checked(equation, self._templates.find(equation))
+        if has_closed_chances(equation):
+            return self._with_closed_chances(equation)
         watch = CounterWatch(equation, _FEW_STATES)
         watch.accepts(equation.returning)
         watch.accepts(equation.constant.value)
@@ -111,11 +116,29 @@ class Prover(Sharing):
         found = self._checked(equation, self._templates.find(equation))
         if found and found.is_tight:
             return found
-        return self._spelt_out(equation, MAX_UNROLLED) or found
+        return self._spelt_out(equation, MAX_UNROLLED) or self._with_powers(equation, found) or found
 
-    def _is_nonnegative(self, equation: Equation, expectation: Diagram) -> bool:
+    def _with_closed_chances(self, equation: Equation) -> _Proof | None:
+        if counter_values(equation) and (found := self._spelt_out(equation, _FEW_STATES)):
+            return found
+        proofs = (self._checked(equation, w) for w in quotients(equation, self._consultant, self._templates))
+        return next(filter(None, proofs), None) or self._checked(equation, self._templates.find(equation))
+
+    def _with_powers(self, equation: Equation, known: _Proof | None) -> _Proof | None:
+        """A template with powers, where polynomials give nothing or leave slack."""
+        with as_an_attempt():
+            for witness in invariants_with_powers(equation, known and known.solution, self._templates):
+                found = self._checked(equation, witness)
+                holds = partial(self._is_nonnegative, equation)
+                if found and (
+                    not known or is_gain(equation, known.solution, found.solution, found.is_tight, holds)
+                ):
+                    return found
+        return None
+
+    def _is_nonnegative(self, equation: Equation, expectation: Diagram, given: Context | None = None) -> bool:
         solve = partial(self._consultant.solve, equation.place)
-        return certificates(solve, expectation, equation.context, self.domain) is not None
+        return certificates(solve, expectation, given or equation.context, self.domain) is not None
 
     def _endless(self, equation: Equation) -> Diagram:
         """Positive where the cost is proved infinite."""

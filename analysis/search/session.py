@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 from flint import ctx
 
 from qasm_cost.analysis.domains.methods import Method, prepare
+from qasm_cost.analysis.domains.pauli.angles import OFF_THE_ZEROS
 from qasm_cost.analysis.expectation.symbols import names_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
@@ -47,6 +48,11 @@ class Session:
         if method not in self._totals:
             self._totals[method] = Totals(self._provers[method])
         return self._totals[method]
+
+    def assumed_by(self, method: Method | None) -> tuple[str, ...]:
+        return (
+            (*self.assumptions, OFF_THE_ZEROS) if method and method.domain == "angles" else self.assumptions
+        )
 
     def busy_with(self) -> str:
         prover = self._latest

@@ -1,6 +1,6 @@
 """Reads the shape of a polynomial template off the loop: its cases, variables and observables."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations_with_replacement, count
 from typing import NamedTuple
 
@@ -177,8 +177,11 @@ def _coordinates(context: Context, tested: list[Form], variables: int) -> list[i
 class Filler:
     """Gives each case of a shape a polynomial with unknown coefficients."""
 
-    def __init__(self, shape: Shape, degree: int, unknown: Callable[[Monomial, int], int]) -> None:
-        self._shape, self._degree, self._unknown = shape, degree, unknown
+    def __init__(
+        self, shape: Shape, degree: int, factors: Sequence[Monomial], unknown: Callable[[Monomial, int], int]
+    ) -> None:
+        """There is one more polynomial for each of the `factors`, which it multiplies."""
+        self._shape, self._degree, self._factors, self._unknown = shape, degree, factors, unknown
         self.cases: list[tuple[Context, Diagram]] = []
 
     def template(self, context: Context) -> Diagram:
@@ -226,7 +229,8 @@ class Filler:
             raise TooWideError
         coordinates = _coordinates(context, tested, self._shape.variables)
         monomials: list[Monomial] = [
-            monomial
+            poly.product(monomial, factor)
+            for factor in [(), *self._factors]
             for d in range(self._degree + 1)
             for monomial in combinations_with_replacement(coordinates, d)
         ]

@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple
 
 from flint import fmpq
 
-from qasm_cost.analysis.expectation import algebra, symbols
-from qasm_cost.analysis.expectation.context import Context, about, facts
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
+from qasm_cost.analysis.expectation import algebra, powers, symbols
+from qasm_cost.analysis.expectation.context import Context, about, facts, symbol_range
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, keys_of
+from qasm_cost.analysis.expectation.factors import Power, factor_of, has_factors, split
 from qasm_cost.analysis.readout.constraints import Posed, with_values
 from qasm_cost.analysis.rules import invariant, positivity
 from qasm_cost.analysis.search.consultant import Consultant
@@ -29,6 +30,7 @@ _MAX_FREE_OBSERVABLES = 12
 _PADDING = fmpq(1, 1 << 38)
 _FAR = 10**6
 """Minimising the value this far out minimises the leading coefficients first."""
+_FAR_FOR_POWERS = 16
 
 
 class Settings(NamedTuple):
@@ -43,6 +45,8 @@ class Settings(NamedTuple):
     tied: bool = False
     """Whether all cases share their leading coefficients. Where a ball's chance leads from one case to
     another, only then do those cancel exactly."""
+    factors: tuple[Monomial, ...] = ()
+    """Powers for the outermost template, besides the factors that the loop's cost has."""
 
 
 class Entry(NamedTuple):
@@ -68,7 +72,7 @@ class Synthesis:
     def _channel(self, monomial: Monomial, observable: int) -> int:
         if self.scratch:
             return next(self.scratch)
-        if not self.settings.tied or observable or len(monomial) < self.settings.degree:
+        if not self.settings.tied or observable or len(split(monomial)[1]) < self.settings.degree:
             return self._system.unknown("u", free=True) + 1
         if monomial not in self._leading:
             self._leading[monomial] = self._system.unknown("u", free=True) + 1
@@ -79,9 +83,15 @@ class Synthesis:
         several = sum(len(entry.cases) for entry in self.entries) > 1
         return several and not self.settings.tied and any(e.claims[1].has_balls for e in self.entries)
 
+    def _factors(self, equation: Equation) -> list[Monomial]:
+        own = {split(key[1])[0] for key in keys_of(equation.constant.value) if key[0] >= 0}
+        wanted = sorted((own if self.entries else own | set(self.settings.factors)) - {()})
+        chosen = equation.choice.symbol if equation.choice else None
+        return [m for m in wanted if chosen is None or not symbols.monomial_mask(m) & symbols.mask(chosen)]
+
     def add(self, equation: Equation, shape: Shape, scale: Exact) -> Diagram:
         """Returns the template of the equation's solution."""
-        filler = Filler(shape, self.settings.degree, self._channel)
+        filler = Filler(shape, self.settings.degree, self._factors(equation), self._channel)
         template = filler.template(equation.context)
         if self.scratch:
             return invariant.extended(equation, template)
@@ -167,7 +177,11 @@ class Synthesis:
         """Breaks ties among linear bounds evenly: n + m, and not 2 n."""
         objective: dict[int, Exact] = {}
         for _, polynomial in self.entries[0].cases if self.settings.degree == 1 else ():
-            slopes = [channel - 1 for channel, monomial, word in polynomial.terms if monomial and not word]
+            slopes = [
+                channel - 1
+                for channel, monomial, word in polynomial.terms
+                if monomial and not word and not has_factors(monomial)
+            ]
             if len(slopes) < 2:
                 continue
             steepest = self._system.unknown("steepest")
@@ -212,11 +226,20 @@ def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[in
     mentioned = polynomial.reads
     for form in context:
         mentioned |= symbols.form_mask(form)
-    point = sample([*facts(context), *facts(about(known, mentioned))], _FAR)
+    reach = _FAR_FOR_POWERS if any(split(key[1], Power)[0] for key in polynomial.terms) else _FAR
+    point = sample([*facts(context), *facts(about(known, mentioned))], reach)
     if point is None:
         return {}
 
-    def value(symbol: int) -> fmpq:
+    def value(symbol: int) -> Exact:
+        if isinstance(factor := factor_of(symbol), Power):
+            terms = [
+                math.prod([point.get((s,), numbers.ZERO) for s in m], start=fmpq(k))
+                for m, k in factor.exponent
+            ]
+            return powers.raised(factor.base, int(sum(terms, numbers.ZERO).floor()))
+        if factor:  # A wave at its mean, and a reciprocal above its least value.
+            return fmpq(int(symbol_range(symbol, {})[0]) + 1)
         return sum(
             [point.get(monomial, numbers.ZERO) * factor for monomial, factor in symbols.meaning(symbol)],
             numbers.ZERO,

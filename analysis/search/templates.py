@@ -6,8 +6,9 @@ from functools import partial
 
 from flint import fmpq
 
-from qasm_cost.analysis.expectation import algebra
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, map_terms
+from qasm_cost.analysis.expectation import algebra, symbols
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, keys_of, map_terms
+from qasm_cost.analysis.expectation.factors import Power, split
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.rules import invariant
 from qasm_cost.analysis.rules.invariant import InvariantWitness, LowerEnd
@@ -17,24 +18,32 @@ from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_cha
 from qasm_cost.analysis.search.witnesses import certificates
 from qasm_cost.analysis.transformer.equation import Equation, Solution, as_an_attempt
 from qasm_cost.ir import effort, numbers
+from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.numbers import Exact
+from qasm_cost.ir.polynomial import Monomial
 from qasm_cost.solver.handelman import Vector
 
 MAX_DEGREE = 3
 _EFFORT_FOR_A_BOUND = 20_000_000
+_EFFORT_FOR_POWERS = 1_500_000
 _EFFORT_FOR_EXACTNESS = 400_000
 _SHORTFALLS = (fmpq(1, 1 << 54), fmpq(1, 1 << 46))
 """Both are below the last digit that is printed."""
 
 
+def plain_degree(expectation: Diagram) -> int:
+    """In the variables. Powers and the like multiply whole polynomials."""
+    return max((len(split(key[1])[1]) for key in keys_of(expectation)), default=0)
+
+
 def _ladder(equation: Equation, highest: int) -> list[Settings]:
     constant = without_hazards(equation.constant.value)
-    degree = algebra.degree(constant)
+    degree = plain_degree(constant)
     if equation.choice:
         return [Settings(degree, strict=strict, observables="free") for strict in (False, True)]
     # Summing a round's cost over a counter raises its degree. A lower one would charge every round alike.
     each_round = algebra.where(equation.returning, constant, ZERO)
-    start = max(1, degree, 0 if each_round is ZERO else min(algebra.degree(each_round) + 1, MAX_DEGREE + 1))
+    start = max(1, degree, 0 if each_round is ZERO else min(plain_degree(each_round) + 1, MAX_DEGREE + 1))
     if start > MAX_DEGREE + 1:
         return []
     coarse = [Settings(d) for d in range(start, max(start, highest) + 1)]
@@ -117,9 +126,18 @@ class TemplateSearch:
         found = self._witness(equation, candidate)
         return found and self._with_decay(equation, found)
 
-    def find(self, equation: Equation) -> InvariantWitness | None:
+    def find(self, equation: Equation, *, exactly: bool = True) -> InvariantWitness | None:
         found = self._climb(equation, _ladder(equation, MAX_DEGREE), _EFFORT_FOR_A_BOUND)
-        return found and self._with_decay(equation, found)
+        return self._with_decay(equation, found) if found and exactly else found
+
+    def find_with_powers(
+        self, equation: Equation, degree: int, factors: tuple[Monomial, ...]
+    ) -> InvariantWitness | None:
+        settings = Settings(degree, observables="free", factors=factors)
+        with suppress(effort.TooLargeError):
+            found = self._climb(equation, [settings], _EFFORT_FOR_POWERS)
+            return found and self._with_decay(equation, found)
+        return None
 
     def _with_decay(self, equation: Equation, witness: InvariantWitness) -> InvariantWitness:
         """Adds the proof that an invariant which holds with equality, or nearly, is the cost itself."""
@@ -134,6 +152,12 @@ class TemplateSearch:
         ladder = [
             settings for settings in _ladder(summed, MAX_DEGREE + 1) if settings == Settings(settings.degree)
         ]
+        # The value times the number of rounds, of which each may have a power that the loop leaves alone.
+        factors = sorted({split(key[1], Power)[0] for key in keys_of(witness.invariant)} - {()})
+        steady = [factor for factor in factors if not symbols.monomial_mask(factor) & equation.writes]
+        if factors:
+            products = tuple([poly.product(a, b) for a in steady for b in factors])
+            ladder = [Settings(plain_degree(found.value) + more, factors=products) for more in (0, 1)]
         return witness._replace(decay=self._climb(summed, ladder, _EFFORT_FOR_EXACTNESS))
 
     def _lower_end(self, equation: Equation, upper: Diagram) -> LowerEnd | None:

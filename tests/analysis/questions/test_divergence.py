@@ -96,7 +96,7 @@ def test_choices_in_nested_loops_through_several_templates():
 
 
 def test_a_free_angle_that_steers_a_loop_names_the_flag():
-    cost = cost_of("input float a; bit ok = 0; while (!ok) { TICK; reset c; ry(a) c; ok = measure c; }")
+    cost = cost_of("input float a; bit ok = 0; while (!ok) { TICK; reset c; ry(a * a) c; ok = measure c; }")
     assert cost.status == "unknown"
     assert "--input" in cost.reason
 

@@ -1,0 +1,37 @@
+"""Divides an expectation by a function of the inputs."""
+
+from qasm_cost.analysis.expectation import closed, waves
+from qasm_cost.analysis.expectation.algebra import accumulate
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms, map_terms
+from qasm_cost.analysis.expectation.waves import Series
+from qasm_cost.ir import numbers
+from qasm_cost.ir import polynomial as poly
+
+
+def _cancelled(numerator: Series, factors: list[Series]) -> tuple[Series, Series]:
+    denominator: Series = {None: numbers.ONE}
+    for factor in factors:
+        if (shorter := waves.quotient(numerator, factor)) is None:
+            denominator = waves.product(denominator, factor)
+        else:
+            numerator = shorter
+    size = numbers.ONE / waves.norm(denominator)
+    return waves.weighted([(size, numerator)]), waves.weighted([(size, denominator)])
+
+
+def divided(expectation: Diagram, divisor: Series) -> Diagram:
+    """In lowest terms. The divisor is exact, never negative and not 0, so the result holds off its zeros."""
+    squares, rest = waves.peeled(divisor)
+    factors = [rest, *[square.series for square in squares]]
+
+    def divide(terms: Terms) -> Terms:
+        result: Terms = {}
+        for (channel, monomial, observable), series in closed.by_waves(terms).items():
+            numerator, denominator = _cancelled(series, factors)
+            inverse = (closed.reciprocal(denominator),) if any(denominator) else ()
+            key = (channel, poly.product(monomial, inverse), observable)
+            for term in closed.terms_of(numerator, key).items():
+                accumulate(result, *term)
+        return result
+
+    return map_terms(expectation, divide)
