@@ -3,9 +3,10 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, Unpack
 
 from qasm_cost.analysis import pipeline
 from qasm_cost.analysis.machine.cost_model import load_cost_model, parse_cost_model
@@ -76,10 +77,23 @@ def _export(circuit: object) -> str:
         )
     from qiskit import qasm3
 
-    try:
+    with suppress(qiskit.QiskitError):
         return str(qasm3.dumps(circuit))
+    try:
+        return str(qasm3.dumps(circuit, allow_aliasing=True, **_ibm_instructions(qasm3)))
     except qiskit.QiskitError as error:
         raise UsageError(f"Qiskit cannot export this circuit as OpenQASM 3: {error.message}") from error
+
+
+def _ibm_instructions(qasm3: Any) -> dict[str, Any]:
+    """The setting with which newer exporters write IBM's mid-circuit measurements and resets."""
+    if not hasattr(qasm3, "DefcalInstruction"):
+        return {}
+    from qiskit.circuit.classical.types import Bool
+
+    results = {"measure_2": Bool(), "measure_reset": Bool(), "reset_2": None}
+    calls = {name: qasm3.DefcalInstruction(name, 0, 1, result) for name, result in results.items()}
+    return {"implicit_defcals": calls}
 
 
 def _options(settings: Settings) -> Options:

@@ -55,6 +55,9 @@ class Measure(NamedTuple):
     """A bit."""
     span: Span
     misread: Misread | None = None
+    name: str = "measure"
+    """A vendor's variant, such as `measure_2`, may have its own price and error."""
+    within: tuple[str, ...] = ()
 
 
 class Noise(NamedTuple):
@@ -72,6 +75,9 @@ class Noise(NamedTuple):
 class Reset(NamedTuple):
     qubit: int
     span: Span
+    name: str = "reset"
+    within: tuple[str, ...] = ()
+    """As for a gate. The reset of a `measure_reset` is within that."""
 
 
 class Assign(NamedTuple):

@@ -68,11 +68,11 @@ class Printer:
                 return f"end {'.'.join((*within, name))}"
             case cfg.Noise(channel, qubits, cause):
                 return f"noise {', '.join(self._qubits[q] for q in qubits)} [{cause}] {{{_channel(channel)}}}"
-            case cfg.Measure(qubit, target, _, misread):
-                text = f"{self.expression(target) + ' = ' if target else ''}measure {self._qubits[qubit]}"
+            case cfg.Measure(qubit, target, _, misread, name):
+                text = f"{self.expression(target) + ' = ' if target else ''}{name} {self._qubits[qubit]}"
                 return text + (f" {{0 as 1: {misread[0]}; 1 as 0: {misread[1]}}}" if misread else "")
-            case cfg.Reset(qubit):
-                return f"reset {self._qubits[qubit]}"
+            case cfg.Reset(qubit, _, name):
+                return f"{name} {self._qubits[qubit]}"
             case cfg.Assign(target, value, _, implicit):
                 return f"{self.expression(target)} = {self.expression(value)}{' (implicit)' * implicit}"
             case cfg.Havoc(target, _, _, fact):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 from qasm_cost.analysis.machine.prices import DEPTHS, Prices
 from qasm_cost.ir import cfg
@@ -27,6 +27,12 @@ _GATE_KINDS = {"t-count": "t", "toffoli": "toffoli", "rotations": "rotation"}
 
 def _is_counted_gate(operation: cfg.Operation) -> bool:
     return isinstance(operation, cfg.Gate) and operation.name != "gphase"
+
+
+def _is_named(operation: cfg.Operation) -> TypeGuard[cfg.Gate | cfg.GateCall | cfg.Measure | cfg.Reset]:
+    if isinstance(operation, cfg.Measure | cfg.Reset):
+        return operation.name not in ("measure", "reset")
+    return isinstance(operation, cfg.Gate | cfg.GateCall)
 
 
 def _of_kind(kind: str) -> Metric:
@@ -66,7 +72,12 @@ def from_prices(name: str, prices: Prices) -> Metric:
             return rate if operation.role in ("delay", "rest") else AtMost(rate)
         if isinstance(operation, cfg.Event):
             return prices.branch if operation.kind == "test" else 0
-        return {cfg.Measure: prices.measure, cfg.Reset: prices.reset}.get(type(operation), 0)
+        if isinstance(operation, cfg.Measure | cfg.Reset) and prices.gates.keys().isdisjoint(
+            operation.within
+        ):
+            ordinary = prices.measure if isinstance(operation, cfg.Measure) else prices.reset
+            return prices.gates.get(operation.name, ordinary)
+        return 0
 
     return price
 
@@ -97,9 +108,7 @@ def metric_named(name: str, cost_model: Mapping[str, Prices]) -> Metric:
     if name in _GATE_KINDS:
         return _of_kind(_GATE_KINDS[name])
     if name.startswith("gate:"):
-        return lambda op: int(
-            isinstance(op, cfg.Gate | cfg.GateCall) and op.name == name.removeprefix("gate:")
-        )
+        return lambda op: int(_is_named(op) and op.name == name.removeprefix("gate:"))
     simple: dict[str, Metric] = {
         "iterations": lambda op: int(isinstance(op, cfg.Event) and op.kind == "while"),
         "gates": lambda op: int(_is_counted_gate(op)),

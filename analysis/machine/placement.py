@@ -38,7 +38,9 @@ class Placement:
     def _use(self, operation: cfg.Operation) -> Use | None:
         """A native gate counts by its name, and what its body holds does not."""
         if isinstance(operation, cfg.Measure | cfg.Reset):
-            return "measure" if isinstance(operation, cfg.Measure) else "reset", (operation.qubit,)
+            ordinary = "measure" if isinstance(operation, cfg.Measure) else "reset"
+            name = operation.name if operation.name in self.device.gates else ordinary
+            return (name, (operation.qubit,)) if self.device.gates.isdisjoint(operation.within) else None
         if not isinstance(operation, cfg.Gate | cfg.GateEnd) or not operation.qubits:
             return None
         is_whole = isinstance(operation, cfg.Gate) or operation.name in self.device.gates
@@ -96,7 +98,10 @@ class Placement:
         gates: dict[tuple[int, ...], dict[str, GateError]] = {}
         for name, qubits in self._uses:
             errors = gates.setdefault(qubits, {})
-            if name in self.device.gates:
+            if name.startswith(("measure_", "reset_")):
+                if (own := self._calibration((name, qubits)).error) is not None:
+                    errors[name] = own
+            elif name in self.device.gates:
                 # The error is an average infidelity. That of a dead gate is more than any channel has.
                 error = self._calibration((name, qubits)).error or 0
                 errors[name] = min(Fraction(1), error * (1 + Fraction(1, 2 ** len(qubits))))

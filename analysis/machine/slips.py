@@ -1,5 +1,6 @@
 """Warns of a price or a rate that never applies because its key is a slip for what the program does."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from qasm_cost.analysis.machine.noise import NoiseModel
@@ -8,13 +9,13 @@ from qasm_cost.frontend.gates.library import LIBRARY
 from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Diagnostic, Span
 
-_KEYS: dict[type, str] = {cfg.Measure: "measure", cfg.Reset: "reset", cfg.Delay: "delay"}
 _SYNONYMS = {
     "readout": "measure", "m": "measure", "mz": "measure", "init": "reset", "idle": "delay", "wait": "delay",
     "if": "branch", "if_else": "branch", "feedforward": "branch", "feed_forward": "branch",
     "latency": "branch", "hadamard": "h", "toffoli": "ccx",
 }  # fmt: skip
 _LEAST_LIKENESS = 0.7
+_VARIANT = re.compile(r"(?:measure|reset)_(?:[0-9]+|ff|reset)")
 
 
 def misspelt_prices(program: cfg.Program, metrics: Mapping[str, Prices]) -> Iterator[Diagnostic]:
@@ -22,7 +23,11 @@ def misspelt_prices(program: cfg.Program, metrics: Mapping[str, Prices]) -> Iter
     for metric, prices in metrics.items():
         unpriced = [name for name in used if not _has_price(prices, name)]
         for key in prices.gates:
-            if key not in used and (meant := _meant(key, unpriced, key in program.gate_names)):
+            if (
+                key not in used
+                and not _VARIANT.fullmatch(key)
+                and (meant := _meant(key, unpriced, key in program.gate_names))
+            ):
                 message = f"the metric `{metric}` prices `{key}`, which this program never uses"
                 yield Diagnostic("warning", "unused-price", message, used[meant], f"did you mean `{meant}`?")
 
@@ -43,12 +48,12 @@ def _first_uses(program: cfg.Program) -> dict[str, Span]:
     """By the key that would price it."""
     used: dict[str, Span] = {}
     for operation in (operation for block in program.blocks for operation in block.operations):
-        if isinstance(operation, cfg.Gate | cfg.GateCall):
+        if isinstance(operation, cfg.Gate | cfg.GateCall | cfg.Measure | cfg.Reset):
             used.setdefault(operation.name, operation.span)
         elif isinstance(operation, cfg.Event) and operation.kind == "test":
             used.setdefault("branch", operation.span)
-        elif type(operation) in _KEYS:
-            used.setdefault(_KEYS[type(operation)], operation.span)
+        elif isinstance(operation, cfg.Delay):
+            used.setdefault("delay", operation.span)
     return used
 
 

@@ -130,6 +130,8 @@ def round_starts(program: cfg.Program, loop: cfg.Loop, origin: int) -> int:
 def _sort_of(operation: cfg.Operation) -> object:
     if isinstance(operation, cfg.Gate):
         return (operation.name, len(operation.qubits), operation.kinds, operation.within)
+    if isinstance(operation, cfg.Measure | cfg.Reset):
+        return (type(operation), operation.name, operation.within)
     if isinstance(operation, cfg.Tick | cfg.Delay | cfg.GateCall):
         return (type(operation), *operation[:-1])
     return operation.kind if isinstance(operation, cfg.Event) else type(operation)

@@ -6,7 +6,7 @@ from typing import Any
 
 from qasm_cost.analysis.machine.noise import OTHER_GATES, NoiseModel, Rates
 from qasm_cost.ir import cfg
-from qasm_cost.ir.channel import PauliChannel, Relaxation, depolarizing, pauli_channel
+from qasm_cost.ir.channel import Misread, PauliChannel, Relaxation, depolarizing, pauli_channel
 from qasm_cost.ir.diagnostics import Diagnostic, ProgramError
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -38,6 +38,12 @@ def is_faulty(operation: cfg.Operation) -> bool:
 
 def is_noisy(program: cfg.Program) -> bool:
     return any(is_faulty(operation) for block in program.blocks for operation in block.operations)
+
+
+def _own_chance(rates: Rates, name: str) -> Fraction:
+    """That a vendor's measurement or reset, which the model names like a gate, goes wrong."""
+    error = rates.gates[name]
+    return error.total if isinstance(error, PauliChannel) else error
 
 
 class _Backward:
@@ -91,13 +97,17 @@ class _Backward:
 
     def _after_reset(self, reset: cfg.Reset) -> list[cfg.Noise]:
         rates = self._rates((reset.qubit,))
-        if (key := (id(rates), "reset", 0)) not in self._channels:
-            self._channels[key] = pauli_channel({"X": rates.reset}) if rates.reset else None
+        if (key := (id(rates), reset.name, 0)) not in self._channels:
+            chance = _own_chance(rates, reset.name) if reset.name in rates.gates else rates.reset
+            self._channels[key] = pauli_channel({"X": chance}) if chance else None
         channel = self._channels[key]
         return [] if channel is None else [cfg.Noise(channel, (reset.qubit,), "reset", reset.span)]
 
     def _misread(self, measure: cfg.Measure) -> cfg.Measure:
-        misread = self._rates((measure.qubit,)).measure
+        rates = self._rates((measure.qubit,))
+        misread = rates.measure
+        if measure.name in rates.gates:
+            misread = Misread(*[_own_chance(rates, measure.name)] * 2)
         return measure._replace(misread=misread) if misread and any(misread) else measure
 
     def _after_delay(self, delay: cfg.Delay) -> list[cfg.Noise]:

@@ -105,7 +105,8 @@ class Stepper:
             if isinstance(operation, cfg.Gate):
                 self._occupy(board, operation.qubits, operation, operation[:2] + operation[3:5])
             elif isinstance(operation, cfg.Measure | cfg.Reset):
-                self._occupy(board, (operation.qubit,), operation, (type(operation), operation.qubit))
+                sort = type(operation), operation.qubit, operation.name, operation.within
+                self._occupy(board, (operation.qubit,), operation, sort)
                 if isinstance(operation, cfg.Measure) and operation.target:
                     board.clocks[operation.target.number,] = board[operation.qubit]
             elif isinstance(operation, cfg.GateEnd) and operation.name in self._durations.named_gates:

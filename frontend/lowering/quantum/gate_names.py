@@ -92,7 +92,7 @@ def _later_definition(cx: Context, name: str) -> Statement | None:
 
 def all_names(cx: Context) -> frozenset[str]:
     return frozenset(
-        {"unitary", *library.LIBRARY, *cx.module.extensions.gates, *cx.gates, *cx.calibrations}
+        {"unitary", *library.LIBRARY, *cx.module.extensions.gates, *cx.gates, *cx.calibrations, *cx.variants}
         - {"measure", "reset", "delay"}
     )
 

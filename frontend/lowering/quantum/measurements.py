@@ -27,8 +27,6 @@ from qasm_cost.ir.cfg import Measure, Reset
 from qasm_cost.ir.expr import Var
 from qasm_cost.ir.unitary import Unmodelled
 
-_ORDINARY = Variant("measure")
-
 
 def operand(cx: Context, node: Any) -> Qubits | Chosen:
     entity = resolve(cx, node)
@@ -106,11 +104,19 @@ def called_as_gate(cx: Context, node: ast.QuantumGate | ast.QuantumCallExpressio
 
 
 def reset(cx: Context, node: ast.QuantumReset) -> None:
+    name = _variant(cx, node, "reset").name
+
     def emit(chosen: list[Qubits]) -> None:
         for qubit in chosen[0].numbers:
-            cx.emit(Reset(qubit, cx.statement.span))
+            cx.emit(Reset(qubit, cx.statement.span, name, cx.frame.modifiers.within))
 
     with_operands(cx, [operand(cx, node.qubits)], emit)
+
+
+def _variant(cx: Context, node: ast.QASMNode, ordinary: str) -> Variant:
+    variant: Variant = getattr(node, "variant", Variant(ordinary))
+    cx.variants.add(variant.name)
+    return variant
 
 
 def _outcome(cx: Context, node: ast.QuantumMeasurement, qubits: Qubits | Chosen) -> Value:
@@ -122,16 +128,16 @@ def _outcome(cx: Context, node: ast.QuantumMeasurement, qubits: Qubits | Chosen)
 
 
 def _emit(cx: Context, node: ast.QuantumMeasurement, qubits: Qubits | Chosen, place: Variable | None) -> None:
-    variant: Variant = getattr(node, "variant", _ORDINARY)
+    variant, within = _variant(cx, node, "measure"), cx.frame.modifiers.within
 
     def emit(chosen: list[Qubits]) -> None:
         for position, qubit in enumerate(chosen[0].numbers):
             bit = place.cells[position] if place else None
             assert bit is None or isinstance(bit, Var)
-            cx.emit(Measure(qubit, bit, cx.statement.span))
+            cx.emit(Measure(qubit, bit, cx.statement.span, None, variant.name, within))
             if bit:
                 cx.forget(bit)
             if variant.then_resets:
-                cx.emit(Reset(qubit, cx.statement.span))
+                cx.emit(Reset(qubit, cx.statement.span, within=(*within, variant.name)))
 
     with_operands(cx, [qubits], emit)

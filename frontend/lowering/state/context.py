@@ -176,6 +176,8 @@ class Context:
         self.gates: dict[str, tuple[int, Statement]] = {}
         """The file's own, with their positions among the definitions."""
         self.calibrations: dict[str, Statement] = {}
+        self.variants: set[str] = set()
+        """The names of the measurements and resets that have been met."""
         self.libraries: set[str] = set()
         self.angle_inputs: dict[object, tuple[Type, Unknown]] = {}
         """The variables of free inputs of type `angle`, until something may have written them."""
