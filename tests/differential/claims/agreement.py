@@ -13,7 +13,7 @@ def check(truth, main, rival, verdict):
             verdict.count("second backend")
             if _summary(one) != _summary(other) and not (_ran_out_of_time(one) or _ran_out_of_time(other)):
                 verdict.add("backends-differ", detail)
-        else:
+        elif "domain" in case.rival:
             verdict.count("second domain")
             if not domains_agree(truth, one, other):
                 verdict.add("domains-differ", detail)

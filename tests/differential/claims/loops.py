@@ -1,11 +1,12 @@
-"""The claims about each loop: the cost of one run from its entry, and the cap on its rounds."""
+"""The claims about each loop: the cost of one run from its entry, its share of the total, and its tail."""
 
 from fractions import Fraction
 
 from tests.differential.claims.totals import contradiction
 from tests.differential.claims.verdict import TOLERANCE
 from tests.differential.product import FINITE
-from tests.reference.expression import evaluate, variables_in
+from tests.reference.expression import evaluate, is_at_least, variables_in
+from tests.reference.machine import Focus
 
 LONGEST_CAP = 120
 
@@ -27,7 +28,13 @@ def check(truth, report, verdict):
                 if found := found or _false_infinity(truth, loops, reported.line, metric, cost):
                     verdict.add(found[0], f"{metric} of the loop at line {reported.line}: {found[1]}")
         if own and reported.rounds_for_confidence is not None:
-            _check_cap(case, loops, reported, own, verdict)
+            risk = 1 - float(Fraction(case.settings["confidence"]))
+            _check_tail("cap", reported.rounds_for_confidence, risk, loops, reported, own, verdict)
+        for rounds, risk in reported.survival[2::9] if own else ():
+            _check_tail("survival", rounds, risk, loops, reported, own[:2], verdict)
+        # What a scheduled program spends inside a loop depends on when its clocks are read.
+        if reported.shares and not loops.machine(Focus()).own_slots:
+            _check_shares(case, loops, reported, report, verdict)
 
 
 def _false_figure(case, metric, cost, runs, names):
@@ -53,25 +60,34 @@ def _false_infinity(truth, loops, line, metric, cost):
     case = truth.case
     if cost.status != "infinite" or not truth.spans(cost):
         return None
-    states = case.states if cost.initial == "any" else ("",)
-    shares = [
-        s[metric] for inputs in case.inputs for s in loops.shares(line, {**inputs, **case.fixed}, states)
-    ]
+    shares = _shares(case, loops, line, metric, cost.initial)
     if all(share.kind == "converged" for share in shares):
         return "loop-not-infinite", f"infinite, but the program spends {shares[0].value} in it from |0>"
     return None
 
 
-def _check_cap(case, loops, reported, entries, verdict):
-    cap, risk = reported.rounds_for_confidence, 1 - float(Fraction(case.settings["confidence"]))
-    if cap > LONGEST_CAP:
+def _shares(case, loops, line, metric, initial):
+    states = case.states if initial == "any" else ("",)
+    return [s[metric] for inputs in case.inputs for s in loops.shares(line, {**inputs, **case.fixed}, states)]
+
+
+def _check_shares(case, loops, reported, report, verdict):
+    for metric, share in reported.shares.items():
+        verdict.count("share")
+        true = max(_shares(case, loops, reported.line, metric, report.metrics[metric].initial))
+        if not is_at_least(share, true.value, TOLERANCE):
+            verdict.add(
+                "share-too-low", f"{metric} in the loop at line {reported.line} is {true}, not {share}"
+            )
+
+
+def _check_tail(kind, rounds, risk, loops, reported, entries, verdict):
+    if rounds > LONGEST_CAP:
         return
-    verdict.count("cap")
+    verdict.count(kind)
     for entry in entries:
-        for start, chance in zip(entry.starts, loops.beyond(entry, cap), strict=True):
+        for start, chance in zip(entry.starts, loops.beyond(entry, rounds), strict=True):
             if (not start or reported.rounds_initial == "any") and chance.value > risk + TOLERANCE:
-                detail = (
-                    f"the loop at line {reported.line} exceeds {cap} rounds with probability {chance.value}"
-                )
-                verdict.add("cap-too-low", f"{detail} from |{start or 0}>")
+                detail = f"exceeds {rounds} rounds with probability {chance.value} from |{start or 0}>"
+                verdict.add(f"{kind}-too-low", f"the loop at line {reported.line} {detail}")
                 return

@@ -12,7 +12,12 @@ import random
 from importlib import import_module
 
 FAMILIES = {info.name: import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__)}
-_RIVALS = ({"solver": "cvc5"}, {"domain": "pauli"}, {"domain": "subspace"}, *[{}] * 6)
+_RIVALS = (
+    *[{"solver": "cvc5"}, {"domain": "pauli"}, {"domain": "subspace"}] * 2,
+    {"shares": True, "survival": True},
+    {"initial": "zero"},
+    *[{}] * 12,
+)
 
 
 def family_of(seed, number, names=tuple(FAMILIES)):
