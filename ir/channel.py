@@ -37,7 +37,8 @@ class PauliChannel:
     def eigenvalue(self, letters: str) -> Fraction:
         """The factor by which the channel scales this Pauli product, which is not the identity."""
         if self.listed is None:
-            return 1 - self.total * 4**self.width / (4**self.width - 1)
+            products = 1 << 2 * self.width
+            return 1 - self.total * products / (products - 1)
         flips = [chance for error, chance in self.listed if _anticommute(error, letters)]
         return 1 - 2 * sum(flips, Fraction(0))
 

@@ -1,6 +1,7 @@
 """Reads the numbers and TOML files that users write, without rounding."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from pathlib import Path
@@ -51,6 +52,12 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f" (did you mean {close[0]!r}?)" if close else ""
 
 
+def _is_plain(value: object) -> bool:
+    if isinstance(value, dict | list):
+        return all(map(_is_plain, [*value, *value.values()] if isinstance(value, dict) else value))
+    return not isinstance(value, str) or value.removesuffix("\N{MICRO SIGN}s").isascii()
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Floats come back as Decimal. Raises UsageError."""
     import tomllib
@@ -58,7 +65,15 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         data = path.read_bytes()
         encoding = "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        return tomllib.loads(data.decode(encoding), parse_float=Decimal)
+        try:
+            return tomllib.loads(data.decode(encoding), parse_float=Decimal)
+        except UnicodeDecodeError:
+            # Which code page it is does not matter for comments, nor for the micro sign.
+            with suppress(tomllib.TOMLDecodeError):
+                document = tomllib.loads(data.decode("latin-1"), parse_float=Decimal)
+                if _is_plain(document):
+                    return document
+            raise
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
     except UnicodeDecodeError:

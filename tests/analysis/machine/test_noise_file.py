@@ -9,7 +9,7 @@ from qasm_cost.analysis.machine.noise import Rates
 from qasm_cost.analysis.machine.noise_file import as_table, noise_from
 from qasm_cost.ir.channel import Misread, pauli_channel
 
-FILE = """[noise]
+FILE = """[noise]  # Gemessen im März
 "*" = 0.0003
 t = { z = 1e-4, x = "1/3" }
 measure = { read_1_as_0 = 0.02 }
@@ -28,13 +28,20 @@ def read(tmp_path, text, encoding="utf-8"):
     return noise_from("lab.toml", "--noise", tmp_path)
 
 
-@pytest.mark.parametrize(("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n")])
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r\n")]
+)
 def test_a_file_is_read_exactly_however_it_is_saved(tmp_path, encoding, end):
     model = read(tmp_path, FILE.replace("\n", end), encoding)
     gates = {"*": Fraction(3, 10_000), "t": pauli_channel({"X": Fraction(1, 3), "Z": Fraction(1, 10_000)})}
     assert model.rates == Rates(gates, Misread(0, Fraction(1, 50)), None, 100_000, 80_000)
     assert model.overrides == {("q[1]", "q[0]"): Rates({"cx": Fraction(1, 20)})}
     assert model.dt_ns == Fraction(1, 4)
+
+
+def test_a_name_in_an_unknown_code_page_is_not_guessed(tmp_path):
+    with pytest.raises(UsageError, match="save it as UTF-8"):
+        read(tmp_path, '[noise.on."ψ"]\nh = 0.1', "cp1253")
 
 
 def test_the_table_in_a_report_reads_back(tmp_path):
