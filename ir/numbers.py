@@ -159,6 +159,11 @@ def radius(value: Real) -> fmpq:
     return _dyadic(value.rad()) + (2 * _SPECK if underflows else ZERO)
 
 
+def is_wide(value: Real) -> bool:
+    """Whether it is a ball whose radius is too large to come from rounding, as that of a sum over faults."""
+    return isinstance(value, arb) and value.rad() * 2**50 > 1 and value.rad() * 2**40 > abs(value.mid())
+
+
 def absolute(value: Exact) -> Exact:
     return -value if sign(value) < 0 else value
 

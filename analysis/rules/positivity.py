@@ -50,6 +50,12 @@ def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
     """A wider ball with short ends. It hides the last bits, so that a certificate outlives the library that
     computed them; and the search's is wider still, so that what it finds passes the check."""
     step = fmpq(1, 1 << (ctx.prec // 3 if for_search else ctx.prec * 15 // 32))
+    if numbers.is_wide(value):
+        size = numbers.radius(value) * (fmpq(17, 16) if for_search else 1)
+        step = fmpq(2) ** (int(size.p).bit_length() - int(size.q).bit_length() - 8)
+        return step * (numbers.ceiling(numbers.middle(value)) / step).floor(), step * (
+            (size / step).ceil() + 1
+        )
     steps = (numbers.radius(value) * (4096 if for_search else 1) / step).ceil()
     return step * (numbers.ceiling(numbers.middle(value)) / step + numbers.HALF).floor(), step * (
         2 << int(steps).bit_length()

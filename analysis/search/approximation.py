@@ -30,7 +30,11 @@ def as_floats(expectation: Diagram) -> Diagram:
 
     def strip(terms: Terms) -> Terms:
         balls = {key: numbers.ball(value) for key, value in terms.items()}
-        return {key: value.mid() for key, value in balls.items() if abs(value.mid()) > 16 * value.rad()}
+        return {
+            key: value.mid()
+            for key, value in balls.items()
+            if abs(value.mid()) > (1 if numbers.is_wide(value) else 16) * value.rad()
+        }
 
     return map_terms(expectation, strip)
 

@@ -17,12 +17,12 @@ from flint import arb, fmpq
 from qasm_cost.analysis.domains.faults.circuit import Circuit, Fault, Rotation
 from qasm_cost.analysis.domains.faults.guards import Guards, faults_at
 from qasm_cost.analysis.domains.faults.syndromes import Syndromes, flips_of, patterns_of
-from qasm_cost.analysis.domains.faults.vector import Vector
+from qasm_cost.analysis.domains.faults.vector import TooDenseError, Vector
 from qasm_cost.analysis.domains.faults.words import Span, Word, kernel
 from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.numbers import ZERO, Real
 
-_MOST_CASES = 256
+_MOST_CASES = 512
 _VECTOR_WORK = 400_000
 
 
@@ -34,10 +34,10 @@ class Reduced(NamedTuple):
     """Those that can change the fragile words."""
 
 
-def reduced(circuit: Circuit, event: list[Word]) -> Reduced:
+def reduced(circuit: Circuit, event: list[Word], *, prunes: bool = True) -> Reduced:
     halvings, rotations, known = 0, circuit.rotations, ~circuit.unknown
     while True:
-        rotations = _light_cone(rotations, event)
+        rotations = _light_cone(rotations, event) if prunes else rotations
         reach = Span(rotation.axis.x & known for rotation in rotations)
         event, fair = kernel(event, lambda word: reach.remainder(word.x & known))  # noqa: B023
         halvings += len(fair)
@@ -104,7 +104,15 @@ def _odd(mask: int) -> int:
 
 def chance(circuit: Circuit, event: list[Word]) -> Real:
     """Exact where no fault and no rotation matters. Raises TooLargeError."""
-    halvings, steady, fragile, rotations = reduced(circuit, event)
+    try:
+        return _chance(circuit, event, reduced(circuit, event))
+    except TooDenseError:
+        # A rotation that cannot change the event may still undo another, and so keep the vector short.
+        return _chance(circuit, event, reduced(circuit, event, prunes=False))
+
+
+def _chance(circuit: Circuit, event: list[Word], parts: Reduced) -> Real:
+    halvings, steady, fragile, rotations = parts
     parities, syndrome = _Parities(), 0
     for word in steady:
         count, mask = len(parities.forms), parities.add(word.faults)

@@ -61,9 +61,10 @@ class Circuit:
         twin.unknown, twin._width = self.unknown, self._width
         return twin
 
-    def is_busy(self, qubits: int = -1) -> bool:
-        """Whether one of these qubits has been measured, or has met another, since its reset."""
-        return any(qubits >> qubit & 1 for qubit in self._rows)
+    @property
+    def busy(self) -> int:
+        """The mask of the qubits that have been measured, or have met another, since their reset."""
+        return sum([1 << qubit for qubit in self._rows])
 
     def reset(self, qubit: int) -> None:
         self._rows.pop(qubit, None)

@@ -21,9 +21,8 @@ from qasm_cost.ir.effort import spend
 GOAL = 4e-6
 """The relative width at which an enclosure is good enough."""
 
-_STEPS_PER_FAULT = 150
-_LEAST_STEPS = 300_000
-_QUICK_THRESHOLD = 1e-4
+_STEPS_PER_FAULT = 400
+_LEAST_STEPS = 1_000_000
 _ROUNDING = 1 + 1e-8
 """Covers sums and products of up to 10**7 doubles."""
 
@@ -31,7 +30,8 @@ _ROUNDING = 1 + 1e-8
 class _Search:
     """Among the faults added so far, which must come lightest first."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, gain: float, budget: int) -> None:
+        self._gain, self._budget = gain, budget
         self.found = self.size = self.rest = 0.0
         """The odds of the sets found, the sum of their absolute values, and a bound on all the others."""
         self.steps = 0
@@ -53,15 +53,16 @@ class _Search:
             self._flipping[parity + 1].append((pattern, odds))
             self._loads[parity + 1] += abs(odds)
             self._heaviest_load = max(self._heaviest_load, self._loads[parity + 1])
-        # A syndrome is explained by one fault, or by one at a given parity and then the rest: so the sum
-        # r over any syndrome's explanations has r <= odds + load * r.
-        self._reach = abs(odds) / (1 - self._heaviest_load)
+        # A syndrome is explained by one fault, or by one at a given parity and then the rest. So the sum r
+        # over the explanations of any syndrome has r <= odds + load * r, and likewise for two steps.
+        load = self._heaviest_load
+        self._reach = abs(odds) * min((1 + load) / (1 - self._gain), 1 / (1 - load) if load < 1 else math.inf)
 
     def explain(self, syndrome: int, factor: float, threshold: float) -> None:
         last = factor * self._odds.get(syndrome, 0.0)
         self.found, self.size = self.found + last, self.size + abs(last)
         bound = abs(factor) * self._loads[syndrome.bit_length()] * self._reach
-        if bound > threshold:
+        if bound > threshold and self.steps < self._budget:
             self._deepen(syndrome, factor, {syndrome}, threshold)
         else:
             self.rest += bound
@@ -71,8 +72,9 @@ class _Search:
         odds, loads, reach = self._odds, self._loads, self._reach
         tried = [fault for fault in self._flipping[syndrome.bit_length()] if fault[0] not in barred]
         self.steps += len(tried) + 5
-        spend(len(tried) // 2 + 5)
+        spend(len(tried) // 3 + 3)
         rest = 0.0
+        threshold = threshold if self.steps < self._budget else math.inf
         for pattern, weight in reversed(tried):
             barred.add(pattern)
             left, weight = syndrome ^ pattern, weight * factor
@@ -99,28 +101,33 @@ class Clusters:
             for parity in members[pattern]:
                 loads[parity] += abs(weight)
         spend(8 * len(odds))
-        self.converges = max(loads, default=0) < 0.9
         # The search goes by the highest bit, which is to be the parity that the fewest faults flip.
         order = sorted(range(width), key=lambda parity: -loads[parity])
         self._places = {parity: place for place, parity in enumerate(order)}
         placed = [(abs(w), w, [self._places[p] for p in members[pattern]]) for pattern, w in odds.items()]
         self._faults = [(sum([1 << p for p in places]), w, places) for _, w, places in sorted(placed)]
+        # After a fault that flips a higher parity than the one at hand, the search goes on at that one.
+        gains = [0.0] * width
+        for _, weight, places in self._faults:
+            top = max(places)
+            for place in places:
+                gains[place] += abs(weight) * (1 if place == top else loads[order[top]])
+        self._gain = max(gains, default=0.0)
+        self.converges = self._gain < 0.9
         self._is_signed = any(weight < 0 for weight in odds.values())
         self._budget = max(_LEAST_STEPS, _STEPS_PER_FAULT * len(odds))
-        self._quiet: _Search | None = None
 
     def _cycles(self, threshold: float) -> _Search:
         """Each set that flips nothing is found from its heaviest fault."""
-        search = _Search(len(self._places))
+        search = _Search(len(self._places), self._gain, self._budget)
         for pattern, odds, parities in self._faults:
             search.explain(pattern, odds, threshold)
             search.add(pattern, odds, parities)
         return search
 
-    def sum_for(self, syndrome: int, *, quick: bool = False) -> arb:
-        """Z(syndrome). A quick search gives a good lower end, and a poor upper one."""
-        budget = 0 if quick else self._budget
-        quiet = self._quiet = self._quiet or _refined(self._cycles, lambda _: GOAL, budget)
+    def sum_for(self, syndrome: int) -> arb:
+        """Z(syndrome), if the search `converges`."""
+        quiet = _refined(self._cycles, lambda _: GOAL, self._budget)
         growth = arb((quiet.size + quiet.rest) * _ROUNDING).exp()
         if not syndrome:
             return self._enclosure(1 + arb(quiet.found), 1 + arb(quiet.size), growth)
@@ -128,10 +135,10 @@ class Clusters:
 
         def explained(threshold: float) -> _Search:
             search = quiet.restarted()
-            search.explain(target, 1.0, _QUICK_THRESHOLD if quick else threshold)
+            search.explain(target, 1.0, threshold)
             return search
 
-        found = _refined(explained, lambda search: GOAL * search.size, budget)
+        found = _refined(explained, lambda search: GOAL * search.size, self._budget)
         most = arb((found.size + found.rest) * _ROUNDING) * growth
         return self._enclosure(arb(found.found), arb(found.size), most)
 
@@ -144,9 +151,10 @@ class Clusters:
 
 def _refined(search: Callable[[float], _Search], goal: Callable[[_Search], float], budget: int) -> _Search:
     """Lowers the threshold until little enough is left, or the next search would take too long."""
-    threshold = 1e-7
-    while True:
+    threshold = 1e-4
+    best = found = search(threshold)
+    while best.rest > goal(best) and 2 * found.steps < budget and threshold > 1e-60:
+        threshold /= 3 if 30 * found.steps > budget else 10
         found = search(threshold)
-        if found.rest <= goal(found) or 3 * found.steps > budget or threshold < 1e-60:
-            return found
-        threshold /= 4 if found.steps > math.sqrt(budget) else 16
+        best = min(best, found, key=lambda each: each.rest)
+    return best

@@ -82,7 +82,7 @@ def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[P
         if entry not in single:
             return entry not in loops
         own = slice_program(plan.program, plan.fused, plan.nest, loops[entry].blocks)[entry]
-        return not own.qubits and not own.variables & hidden[entry]
+        return not own.qubits & hidden[entry].qubits and not own.variables & hidden[entry].variables
 
     coins = Plan(with_coins(plan, sites, len(explorer.biases)))
     return coins, CoinDomain(coins, explorer.biases, initial, is_closed, checks)

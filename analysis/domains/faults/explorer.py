@@ -36,6 +36,7 @@ from qasm_cost.analysis.domains.faults.words import Word
 from qasm_cost.analysis.expectation.symbols import mask, symbol_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.slicing import GateStep, Priced
+from qasm_cost.analysis.plan.steps import Footprint
 from qasm_cost.ir import cfg, numbers
 from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.expr import Expr, Op, Var, variables
@@ -69,8 +70,8 @@ class Explorer:
         self._plan, self._marks, self._watcher = plan, Landmarks(plan), watcher
         self.nodes: list[Node] = []
         self.biases: list[Real] = []
-        self.hidden_at: dict[int, int] = {}
-        """The mask of the variables that may be undrawn at each loop's entry."""
+        self.hidden_at: dict[int, Footprint] = {}
+        """The variables that may be undrawn at each loop's entry, and the qubits that may be in use."""
         self._coins: dict[Hashable, Coin] = {}
         self._met: dict[Hashable, Node] = {}
         self._forks = 0
@@ -160,7 +161,7 @@ class Explorer:
         """Hands variables back to the program where that may let this run meet another."""
         part, header = self._plan.slices[block], self._marks.rounds.get(block)
         drawn = forgotten = 0
-        is_idle = not run.circuit.is_busy(part.qubits)
+        is_idle = not run.circuit.busy & part.qubits
         count = len(run.hidden_bits(part.variables)) if is_idle else _FEW_BITS + 1
         cycle = self._plan.nest.cycles.get(block)
         if header is not None and (header in run.rounds or not (part.qubits or count > _FEW_BITS)):
@@ -190,10 +191,11 @@ class Explorer:
         key = None
         if loop := self._marks.entries.get(block):
             hidden = [mask(symbol_of(variable)) for variable, value in run.values.items() if bits_of(value)]
-            self.hidden_at[block] = self.hidden_at.get(block, 0) | sum(hidden)
+            known = self.hidden_at.get(block, Footprint())
+            self.hidden_at[block] = Footprint(known.variables | sum(hidden), known.qubits | run.circuit.busy)
             run.rounds.pop(loop.header or -1, None)
             run.rounds.update({loop.header: 0} if loop.kind == "while" and loop.header else {})
-        if header in run.rounds or not (run.circuit.is_busy(part.qubits) or run.hidden_bits(part.variables)):
+        if header in run.rounds or not (run.circuit.busy & part.qubits or run.hidden_bits(part.variables)):
             run.keep(part)
             key = block, run.key()
         if key in self._met:
@@ -201,7 +203,7 @@ class Explorer:
                 leaf.after = self._met[key]
             return
         if header is not None and header in run.rounds:
-            run.rounds[header] = run.rounds[header] + 1 if run.circuit.is_busy() or run.hidden_bits() else 0
+            run.rounds[header] = run.rounds[header] + 1 if run.circuit.busy or run.hidden_bits() else 0
             if run.rounds[header] > _MAX_ROUNDS:
                 raise TooLargeError("the rounds of a loop do not start from reset qubits")
         node = self._node(task.site, before)
@@ -213,7 +215,7 @@ class Explorer:
     ) -> Tree:
         if isinstance(step, cfg.Havoc):
             # The choice may depend on every outcome so far, so none may be left to draw later.
-            if run.circuit.is_busy() or run.hidden_bits():
+            if run.circuit.busy or run.hidden_bits():
                 raise TooLargeError("a value that is not known is chosen in the middle of a round")
             run.values.pop(step.target, None)
         expr = step.value if isinstance(step, cfg.Assign) else _expression_of(step)

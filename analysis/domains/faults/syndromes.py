@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from itertools import combinations, product
 
 from flint import arb
 
@@ -72,10 +73,13 @@ class Syndromes:
         """The chance of this syndrome on the first `known` parities: with each of the likeliest values of
         the others, and with any other value. Part of a likely value's chance may count among the rest."""
         sweep = Sweep(self._odds, known, self._width)
-        if sweep.work > _QUICK_SWEEP:
-            found = self._by_clusters(syndrome, known, most)
-            if found and (sweep.work > _LONG_SWEEP or known < self._width or _is_narrow(found[0][0])):
-                return found
+        if sweep.work > _QUICK_SWEEP and known < self._width:
+            found = self._surely(syndrome, known, most)
+            return found, self.first(known).chance(syndrome) - sum(found.values(), arb(0))
+        if sweep.work > _QUICK_SWEEP and (clusters := Clusters(self._odds, known)).converges:
+            chance = self._scaled(clusters.sum_for(syndrome))
+            if sweep.work > _LONG_SWEEP or _is_narrow(chance):
+                return {0: chance}, arb(0)
         if sweep.work > _LONG_SWEEP:
             raise TooLargeError("a round has too many faults for each of its many parities")
         likeliest, rest = sweep.sums(syndrome, most)
@@ -85,34 +89,33 @@ class Syndromes:
         relative, absolute = self._rounding
         return self._none * odds * (1 + relative) + absolute
 
-    def _by_clusters(self, syndrome: int, known: int, most: int) -> tuple[dict[int, arb], arb] | None:
-        if known == self._width:
-            clusters = Clusters(self._odds, self._width)
-            return ({0: self._scaled(clusters.sum_for(syndrome))}, arb(0)) if clusters.converges else None
-        # Each value gets what it surely has, and the rest goes to the others. Errors that flip none of the
-        # known parities are independent of the syndrome, and may well strike together.
+    def _surely(self, syndrome: int, known: int, most: int) -> dict[int, arb]:
+        """Lower bounds for the likeliest values: from up to two errors that flip the known parities, and
+        any number that do not."""
         mask = (1 << known) - 1
-        silent = {p: rate.tanh() for p, rate in self._rates.items() if not p & mask and rate > 0}
-        loud = Syndromes([error for error in self._rates.items() if error[0] not in silent], self._width)
-        found = loud._surely(syndrome, known, most)
-        if found is None:
-            return None
-        for pattern, odds in sorted(silent.items(), key=lambda error: -self._odds[error[0]]):
+        positive = {pattern: rate.tanh() for pattern, rate in self._rates.items() if rate > 0}
+        alike: dict[int, list[tuple[int, arb]]] = defaultdict(list)
+        none = arb(1)
+        for pattern, odds in positive.items():
+            alike[pattern & mask].append((pattern >> known, odds))
+            none /= 1 + odds
+        silent = sorted(alike.pop(0, []), key=lambda error: -float(error[1]))
+        alike[0] = [(0, arb(1))]
+        found: dict[int, arb] = defaultdict(arb, {} if syndrome else {0: none})
+        for pattern, errors in alike.items():
+            others = alike.get(pattern ^ syndrome, []) if pattern <= pattern ^ syndrome else []
+            spend(3 * len(errors) * len(others))
+            for (a, odds), (b, other) in product(errors, others) if syndrome else combinations(errors, 2):
+                found[a ^ b] += none * odds * other
+        for value, odds in [*silent, (0, arb(0))]:
             spend(4 * len(found))
-            struck = {value ^ pattern >> known: chance * odds for value, chance in found.items()}
-            both = [(v, (found.get(v, 0) + struck.get(v, 0)) / (1 + odds)) for v in found | struck]
-            found = dict(sorted(both, key=lambda case: -float(case[1]))[:most])
-        return found, self.first(known).chance(syndrome) - sum(found.values(), arb(0))
-
-    def _surely(self, syndrome: int, known: int, most: int) -> dict[int, arb] | None:
-        clusters = Clusters(self._odds, self._width)
-        if not clusters.converges:
-            return None
-        mask = (1 << known) - 1
-        single = sorted([(-odds, p >> known) for p, odds in self._odds.items() if p & mask == syndrome])
-        values = list(dict.fromkeys([0, *[value for _, value in single]]))[:most]
-        least = {v: self._scaled(clusters.sum_for(syndrome | v << known, quick=True)).lower() for v in values}
-        return {value: chance for value, chance in least.items() if chance > 0}
+            found = dict(sorted(found.items(), key=lambda case: -float(case[1]))[:most])
+            for old, chance in list(found.items()) if value else ():
+                found[old ^ value] = found.get(old ^ value, 0) + chance * odds
+        # The other errors are a signed law that is close to doing nothing.
+        rest = sum([abs(rate) for pattern, rate in self._rates.items() if pattern not in positive], arb(0))
+        doubt = (2 * rest).expm1() * (self.first(known).chance(0) if rest > 1e-30 else 2)
+        return {value: least for value, chance in found.items() if (least := (chance - doubt).lower()) > 0}
 
 
 def _is_narrow(chance: arb) -> bool:

@@ -20,6 +20,10 @@ _STEP_ERROR = 2.0**-49
 _NEGLIGIBLE = 2.0**-48
 
 
+class TooDenseError(TooLargeError):
+    """A vector has too many amplitudes."""
+
+
 class Vector:
     def __init__(
         self, amplitudes: dict[int, complex] | None = None, error: float = 0.0, work: int = 0
@@ -48,7 +52,7 @@ class Vector:
             new[state] = new.get(state, 0) + plain * value
         kept = {state: value for state, value in new.items() if abs(value) > _NEGLIGIBLE}
         if len(kept) > MAX_AMPLITUDES:
-            raise TooLargeError(f"its non-Clifford gates need more than {MAX_AMPLITUDES:,} amplitudes")
+            raise TooDenseError(f"its non-Clifford gates need more than {MAX_AMPLITUDES:,} amplitudes")
         dropped = 2 * _NEGLIGIBLE * math.sqrt(len(new) - len(kept))
         return Vector(kept, self._error + _STEP_ERROR + dropped, self.work + len(old) + 10)
 

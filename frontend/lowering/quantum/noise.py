@@ -35,6 +35,7 @@ class _Kind(NamedTuple):
     build: Callable[..., Channel]
 
 
+_PAIRS = [first + second for first in "IXYZ" for second in "IXYZ"][1:]
 _KINDS = {
     "bit_flip": _Kind(1, 1, lambda p: pauli_channel({"X": p})),
     "phase_flip": _Kind(1, 1, lambda p: pauli_channel({"Z": p})),
@@ -42,6 +43,7 @@ _KINDS = {
     "depolarizing": _Kind(1, 1, lambda p: depolarizing(p, 1)),
     "two_qubit_depolarizing": _Kind(1, 2, lambda p: depolarizing(p, 2)),
     "two_qubit_dephasing": _Kind(1, 2, lambda p: pauli_channel(dict.fromkeys(("IZ", "ZI", "ZZ"), p / 3))),
+    "two_qubit_pauli_channel": _Kind(15, 2, lambda *ps: pauli_channel(dict(zip(_PAIRS, ps, strict=True)))),
     "amplitude_damping": _Kind(1, 1, lambda g: Damping(g, Fraction(0), 1 - g)),
     "generalized_amplitude_damping": _Kind(2, 1, lambda g, p: Damping(g * p, g * (1 - p), 1 - g)),
     "phase_damping": _Kind(1, 1, lambda g: Damping(Fraction(0), Fraction(0), 1 - g)),

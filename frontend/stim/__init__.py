@@ -1,0 +1,1 @@
+"""Writes a Stim circuit as an OpenQASM retry loop. It needs the extra `stim`."""
