@@ -39,7 +39,7 @@ class Options:
     timelines: bool = False
     certificate: bool = False
     keep_systems: bool = False
-    domain: Literal["auto", "pauli", "subspace", "faults"] = "auto"
+    domain: Literal["auto", "pauli", "subspace", "forward", "faults"] = "auto"
     """Forces one domain, so that tests can compare the two."""
 
     @property

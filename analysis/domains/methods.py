@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.domains.faults.estimate import MANY_OUTCOMES, joint_outcomes
+from qasm_cost.analysis.domains.forward.domain import ForwardDomain
+from qasm_cost.analysis.domains.forward.estimate import may_be_followed, should_lead
 from qasm_cost.analysis.domains.pauli.angles import AngleDomain, input_phases
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.plan.build import Plan
@@ -25,11 +27,13 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace", "faults", "angles", "outcomes"]
+    domain: Literal["pauli", "subspace", "faults", "angles", "forward", "outcomes"]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
 
 
+FORWARD = Method("forward", "zero")
+"""Its domain says whether it covers the other start states too."""
 LAST_RESORT = Method("outcomes", "any")
 
 
@@ -62,6 +66,8 @@ def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
     """The plan to analyse, which the last resort changes, and the domain to do it in."""
     if method.domain == "angles":
         return plan, AngleDomain(plan)
+    if method.domain == "forward":
+        return plan, ForwardDomain(plan)
     if method.domain == "faults":
         from qasm_cost.analysis.domains.faults.domain import with_faults_followed
 
@@ -91,13 +97,17 @@ def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
     """The likeliest first."""
     faults = [Method("faults", "any")] if initial != "zero" or not plan.free_qubits else []
     faults += [Method("faults", "zero")] if initial != "any" and plan.free_qubits else []
-    if domain == "faults":
-        return faults
+    forward = [FORWARD] if may_be_followed(plan, initial) else []
+    if domain in ("faults", "forward"):
+        return faults if domain == "faults" else forward
     others = _by_observables(plan, initial, domain)
     if domain != "auto":
         return others
     others += [Method("angles", "any")] if input_phases(plan) else []
-    return faults + others if joint_outcomes(plan) >= MANY_OUTCOMES else others + faults
+    has_many_outcomes = joint_outcomes(plan) >= MANY_OUTCOMES
+    backward = faults + others if has_many_outcomes else others + faults
+    position = len(faults) if has_many_outcomes else int(not (forward and should_lead(plan)))
+    return backward[:position] + forward + backward[position:]
 
 
 def _by_observables(plan: Plan, initial: str, domain: str) -> list[Method]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from flint import fmpq
 
-from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import FORWARD, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.questions.loop_cost import Figure, LoopCosts, preferring
@@ -93,7 +93,9 @@ class Statement:
         # No one cap holds for all input angles, unless it holds without following them.
         candidates = [other for other in preferring(session, method) if other.domain != "angles"]
         # A cap for every start state is worth more than one for the all-zero start.
-        for candidate in sorted(candidates, key=lambda other: other.initial == "zero"):
+        if method != FORWARD:
+            candidates.sort(key=lambda other: other.initial == "zero")
+        for candidate in candidates:
             if (
                 session.attempt(candidate, allowance, partial(self._tail, session, confidence, plotted))
                 is True
@@ -102,12 +104,18 @@ class Statement:
 
     def _tail(self, session: Session, confidence: Fraction | None, plotted: bool, prover: Prover) -> bool:
         """Returns whether the loop is proved to end."""
-        from qasm_cost.analysis.questions.tails import Tail
+        from qasm_cost.analysis.questions.tails import Tail, Tails
 
         sites = self._reached(session)
-        if any(_meets_unsupported(prover, site) for site in sites):
+        tails: list[Tails]
+        if enclosures := prover.enclosures:
+            from qasm_cost.analysis.questions.forward_tails import ForwardTail
+
+            tails = [ForwardTail(enclosures, site) for site in sites]
+        elif any(_meets_unsupported(prover, site) for site in sites):
             return False
-        tails = [Tail(session, prover, site) for site in sites]
+        else:
+            tails = [Tail(session, prover, site) for site in sites]
 
         def cap(risk: fmpq) -> int | None:
             caps = [tail.rounds_for(risk) for tail in tails]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import FORWARD, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.algebra import keep
 from qasm_cost.analysis.expectation.diagram import constant
@@ -67,6 +67,12 @@ class LoopCosts:
         methods = preferring(session, total.method)
         if not charges.blocks:
             return Run(site, charges, total.method or LAST_RESORT, self._nothing)
+        if total.method == FORWARD and methods[1:]:
+            # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
+            evaluate = partial(self._evaluate, site, charges, methods[1], total)
+            glance = session.glance(methods[1], allowance, evaluate)
+            if isinstance(glance, Cost) and glance.status == "exact":
+                return Run(site, charges, methods[1], glance)
         outcomes: list[Cost | Setback] = []
         for method in methods:
             outcome = session.attempt(

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from flint import arb, arb_mat, ctx, fmpq
 
@@ -87,6 +87,12 @@ class _Mimic:
                 matrix, miss = self._powers[bit]
                 state, error = matrix * state, error + miss * _column_norm(state)
         return state.entries(), error
+
+
+class Tails(Protocol):
+    def beyond(self, rounds: int) -> Exact: ...
+
+    def rounds_for(self, risk: fmpq) -> int | None: ...
 
 
 class Tail:
@@ -215,12 +221,17 @@ class Tail:
         return self._floor <= risk
 
     def rounds_for(self, risk: fmpq) -> int | None:
-        low, high = -1, 0
-        while self.beyond(high) > risk:
-            if high > _MAX_OUTRIGHT and not self._reaches(risk):
-                return None
-            low, high = high, max(1, 2 * high)
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if self.beyond(middle) > risk else (low, middle)
-        return high
+        return least_rounds(self.beyond, risk, lambda rounds: rounds <= _MAX_OUTRIGHT or self._reaches(risk))
+
+
+def least_rounds(beyond: Callable[[int], Exact], risk: fmpq, is_hopeful: Callable[[int], bool]) -> int | None:
+    """The least n at which a falling bound is within the risk. None once there is no hope at some n."""
+    low, high = -1, 0
+    while beyond(high) > risk:
+        if not is_hopeful(high):
+            return None
+        low, high = high, max(1, 2 * high)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if beyond(middle) > risk else (low, middle)
+    return high

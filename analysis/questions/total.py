@@ -1,10 +1,13 @@
 """Finds one metric's total: tries the methods in turn, and picks the start states that the answer covers."""
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
-from qasm_cost.analysis.domains.methods import LAST_RESORT, PRECISIONS, Method
+from qasm_cost.analysis.domains.forward.estimate import has_exact_numbers, has_recipes, should_lead
+from qasm_cost.analysis.domains.methods import FORWARD, LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.noise import is_noisy
@@ -12,13 +15,18 @@ from qasm_cost.analysis.readout import divergence
 from qasm_cost.analysis.readout.answer import finite_cost, is_precise
 from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
 from qasm_cost.analysis.search.prover import Prover
-from qasm_cost.analysis.search.session import Session, Setback
+from qasm_cost.analysis.search.session import GLANCE, Session, Setback
 from qasm_cost.analysis.transformer.equation import Bound
 
 Initial = Literal["any", "zero"]
+_Attempt = Callable[[Method, float, Callable[[Prover], bool]], bool | Setback]
 
 _NARROW = 5
 _MAX_ROUNDS = 3
+_RIVAL = 1 / 3
+"""The share of the allowance that a method gets once forward runs have answered."""
+_WIDE = 1e-6
+_FEW_DIGITS = 1e-10
 
 
 class Answer(NamedTuple):
@@ -35,6 +43,15 @@ class Answer(NamedTuple):
         return self.cost.status in ("exact", "bound")
 
 
+def _gap(cost: Cost) -> float:
+    """How far apart its two ends are from the all-zero start, as a share of the upper one."""
+    if cost.status != "bound":
+        return 0
+    if cost.zero_state is None or cost.at_least is None:
+        return math.inf
+    return (cost.zero_state - cost.at_least) / (abs(cost.zero_state) or 1)
+
+
 class MetricSearch:
     def __init__(self, session: Session, name: str, initial: Initial | Literal["auto"]) -> None:
         self._session, self.name = session, name
@@ -42,6 +59,9 @@ class MetricSearch:
         self._methods = list(session.methods)
         self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
         self._answers: dict[Initial, Answer] = {}
+        self._followed: dict[Initial, Answer] = {}
+        """The enclosures from forward runs, which another method may yet improve on."""
+        self._obstacle: str | None = None
         self._rounds = 0
         self._last_resort: Cost | None = None
         self._reasons: list[str] = []
@@ -60,23 +80,37 @@ class MetricSearch:
     @property
     def is_done(self) -> bool:
         """Once the all-zero start has an answer, only a narrow program gets more work on the other starts."""
-        if self._is_decided() or not self._methods:
+        if self._is_decided() or not self._methods or self._wanted[0] in self._followed:
             return True
-        plan, first = self._session.plan, self._session.methods[0]
+        return "zero" in self._answers | self._followed and not self._is_hopeful()
+
+    def _is_hopeful(self) -> bool:
+        plan, backward = self._session.plan, [method for method in self._session.methods if method != FORWARD]
         narrow = plan.footprint(plan.nodes).qubits.bit_count() <= _NARROW
-        hopeful = narrow and first.domain == "pauli" and first in self._methods and self._rounds < _MAX_ROUNDS
-        return "zero" in self._answers and not hopeful
+        is_left = any(first.domain == "pauli" and first in self._methods for first in backward[:1])
+        return narrow and is_left and self._rounds < _MAX_ROUNDS
 
     def advance(self, allowance: float) -> None:
         """Gives each remaining method this much work. Raises OutOfTimeError."""
         self._rounds += 1
-        pending = list(self._methods)
+        if self._rounds == 1 and self._methods[:1] == [FORWARD]:
+            self._try_each(self._methods[1:2], allowance, self._session.glance)
+        self._try_each(list(self._methods), allowance, self._session.attempt)
+        if FORWARD in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
+            self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
+
+    def _try_each(self, pending: list[Method], allowance: float, attempt: _Attempt) -> None:
         while pending and not self._is_decided():
             method = pending.pop(0)
+            if method == FORWARD:
+                if self._follow(allowance):
+                    pending = self._rivals(pending)
+                    allowance *= 1 if self._wanted[0] not in self._followed and self._is_hopeful() else _RIVAL
+                continue
             if method.initial in self._answers:
                 continue
             self._session.progress(f"{self.name}: {method.domain} domain")
-            outcome = self._session.attempt(method, allowance, partial(self._evaluate, method))
+            outcome = attempt(method, allowance, partial(self._evaluate, method))
             # Once one method has seen the whole program and failed, another is only worth a short try.
             if isinstance(outcome, Setback) and not outcome.final and not self._reasons:
                 continue
@@ -87,9 +121,36 @@ class MetricSearch:
                 self._methods.append(method._replace(precision=PRECISIONS[1]))
                 pending.append(self._methods[-1])
 
+    def _follow(self, allowance: float) -> bool:
+        """Runs the program forwards. Returns whether that gave an answer."""
+        session = self._session
+        session.progress(f"{self.name}: forward runs")
+        outcome = session.attempt(FORWARD, allowance, self._enclose)
+        # Where the other methods fail for want of a value that a run can tell, their failure says nothing.
+        if outcome is None or outcome.final or (self._reasons and not has_recipes(session.plan)):
+            self._methods.remove(FORWARD)
+        if outcome and outcome.final and should_lead(session.plan):
+            self._obstacle = outcome.reason
+        return bool(self._followed)
+
+    def _enclose(self, prover: Prover) -> None:
+        summands, given = self._session.totals(FORWARD).at_start(self._charges), prover.plan.context_at(0)
+        for initial in self._wanted:
+            if initial in ("zero", prover.domain.initial):
+                cost = finite_cost(summands, given, self._session.names, initial)
+                self._followed[initial] = Answer(cost, FORWARD)
+
+    def _rivals(self, pending: list[Method]) -> list[Method]:
+        """The methods that may still add something: the exact value, more digits, or the other starts."""
+        plan, cost = self._session.plan, next(iter(self._followed.values())).cost
+        is_exact = has_exact_numbers(plan) and not has_recipes(plan)
+        sharper = pending[:1] if is_exact or _gap(cost) > _FEW_DIGITS else []
+        wider = [m for m in pending if m.initial == "any" and self._wanted[0] not in self._followed][:2]
+        return [method for method in pending if method in sharper + wider or method.precision > PRECISIONS[0]]
+
     def fall_back(self, allowance: float) -> bool:
         """Tries the last resort if nothing else has answered. Returns whether it gave a bound."""
-        if not self._answers:
+        if not self._answers and not self._followed:
             found = self._session.attempt(LAST_RESORT, allowance, self._worst_outcomes)
             self._last_resort = found if isinstance(found, Cost) else None
         return self._last_resort is not None
@@ -134,8 +195,12 @@ class MetricSearch:
             cost = Cost("infinite", initial, reason=divergence.why_infinite(plan, finding))
             self._answers[initial] = Answer(cost, method, finding.hazard.place, tuple(finding.qubits))
 
+    def _best(self, initial: Initial) -> Answer | None:
+        found = [answers[initial] for answers in (self._answers, self._followed) if initial in answers]
+        return min(found, key=lambda answer: _gap(answer.cost), default=None)
+
     def answer(self, interruption: str | None) -> Answer:
-        everywhere, zero = self._answers.get("any"), self._answers.get("zero")
+        everywhere, zero = self._best("any"), self._best("zero")
         found = everywhere if everywhere and (everywhere.is_finite or not zero) else zero
         if found is None and self._last_resort:
             why = self._why_not(interruption).replace("no bound for", "no better bound for")
@@ -154,6 +219,10 @@ class MetricSearch:
         return found._replace(cost=cost, charges=tuple(self._charges))
 
     def _why_not(self, interruption: str | None) -> str:
+        why = self._why_not_backwards(interruption)
+        return f"{why} (forward runs fail too: {self._obstacle})" if self._obstacle else why
+
+    def _why_not_backwards(self, interruption: str | None) -> str:
         if self._reasons:
             return self._reasons[0]
         if interruption and self._methods:

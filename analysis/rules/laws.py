@@ -9,8 +9,13 @@ and any continuation may be replaced by a larger one. A doubt claims nothing.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from flint import fmpq
 
 from qasm_cost.analysis.domains.base import Domain
+from qasm_cost.analysis.domains.forward.domain import ForwardDomain
 from qasm_cost.analysis.expectation import algebra, hazards
 from qasm_cost.analysis.expectation.context import clip
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
@@ -31,6 +36,9 @@ from qasm_cost.analysis.transformer.equation import (
 from qasm_cost.ir import numbers
 from qasm_cost.ir.numbers import Exact
 
+if TYPE_CHECKING:
+    from qasm_cost.analysis.rules.balance import Balance, Enclosures
+
 Exits = tuple[Diagram, ...]
 
 
@@ -47,6 +55,18 @@ class Laws(ABC):
     @abstractmethod
     def settle(self, equation: Equation, scale: Exact) -> Solution:
         """Raises UnprovedError. The equation is the loop's own, divided by `scale`."""
+
+    def error_scale(self, balance: "Balance") -> fmpq:
+        return balance.least_scale
+
+    @cached_property
+    def enclosures(self) -> "Enclosures | None":
+        """What stands in for `pull` in a domain that runs forwards."""
+        if not isinstance(self.domain, ForwardDomain):
+            return None
+        from qasm_cost.analysis.rules.balance import Enclosures
+
+        return Enclosures(self.domain, self.error_scale)
 
     def pose(self, problem: Problem) -> Equation:
         return Equation(self, problem)

@@ -70,6 +70,8 @@ class Totals:
 
     def _summands(self, charges: Charges) -> list[Bound]:
         transformer = self._transformer
+        if transformer.enclosures:
+            return [transformer.enclosures.total(charges)]
         is_untouched = transformer.domain.is_untouched
         active: list[Bound] = []
         settled: list[Bound] = []

@@ -32,12 +32,16 @@ class Site:
     def at_entry(self, laws: Laws, charges: Charges) -> Bound:
         if not self.pieces:
             return Bound(constant(sum(charges.constants.values(), numbers.ZERO)), bool(charges.overpriced))
+        if laws.enclosures:
+            return laws.enclosures.each_run(self.loop, charges)
         pulled = laws.pull(self.pieces, {}, charges)
         value, bounded = laws.domain.as_pauli_sums(pulled.value, self.loop.entry)
         return Bound(specialised(value, self.given), pulled.loose or bounded)
 
     def covers_zero(self, laws: Laws) -> bool:
         """Whether `at_entry` holds for |0...0> at the entry. Some domains follow only what can arrive."""
+        if laws.enclosures and self.pieces:
+            return not laws.enclosures.runs.keeps_state(self.loop)
         return laws.domain.is_local or not self.keeps_state
 
 

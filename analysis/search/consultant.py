@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from qasm_cost.analysis.expectation.algebra import scale
 from qasm_cost.analysis.readout.constraints import Posed, explained
 from qasm_cost.analysis.transformer.equation import UndecidedError
+from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.numbers import ONE, Exact
 from qasm_cost.solver.system import System
 
@@ -52,6 +53,11 @@ class Consultant:
             outer = loops[0].equation
             factor = self.scales.get(outer.place, ONE) if scaled else ONE
             loops = [Posed(outer, *[scale(side, factor) for side in loops[0][1:]]), *loops[1:]]
-            at, text = outer.transformer.plan.span_of(outer.place), explained(rule, loops, found.values)
+            self.record(
+                outer.transformer.plan.span_of(outer.place), explained(rule, loops, found.values), system
+            )
+
+    def record(self, at: Span, text: str, system: System) -> None:
+        if found := self._backend.solve(system):
             scripts = map(self._backend.script, (system, found.query))
             self.kept[LoopSystem(at.line, at.column, text, *scripts)] = None

@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+from flint import fmpq
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.expectation import symbols
@@ -35,7 +37,11 @@ from qasm_cost.analysis.transformer.equation import (
     as_an_attempt,
 )
 from qasm_cost.ir import numbers
+from qasm_cost.ir.effort import ExhaustedError
 from qasm_cost.ir.numbers import Exact
+
+if TYPE_CHECKING:
+    from qasm_cost.analysis.rules.balance import Balance
 
 MAX_UNROLLED = 2000
 _FEW_STATES = 40
@@ -66,6 +72,8 @@ class Prover(Sharing):
         self.witnesses: dict[Problem, Witness] = {}
         self.lacked_precision = False
         """Whether a loop looked endless that might only end very rarely."""
+        self.is_glancing = False
+        """Whether to give up at a choice, which takes long and seldom leaves the answer tight."""
         self.working_on: int | None = None
         self._consultant = consultant
         self._templates = TemplateSearch(consultant)
@@ -77,8 +85,15 @@ class Prover(Sharing):
         self.powers.clear()
         self._approximators.clear()
 
+    def error_scale(self, balance: "Balance") -> fmpq:
+        from qasm_cost.analysis.search.leeway import roomy_scale
+
+        return roomy_scale(self.plan, self._consultant, balance)
+
     def settle(self, equation: Equation, scale: Exact) -> Solution:
         self.working_on = equation.place
+        if equation.choice and self.is_glancing:
+            raise ExhaustedError
         self._consultant.scales[equation.place] = scale
         choices_before = len(self._choices)
         if equation.choice:

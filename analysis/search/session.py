@@ -17,6 +17,9 @@ from qasm_cost.ir import effort
 
 T = TypeVar("T")
 
+GLANCE = 1 / 20
+"""Its share of the allowance."""
+
 
 class Setback(NamedTuple):
     """A method did not finish."""
@@ -57,6 +60,18 @@ class Session:
     def busy_with(self) -> str:
         prover = self._latest
         return prover.plan.describe(prover.working_on) if prover and prover.working_on else "the program"
+
+    def glance(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
+        """A short attempt at an answer that is tight, where another method is known to give one."""
+
+        def briefly(prover: Prover) -> T:
+            prover.is_glancing = True
+            try:
+                return work(prover)
+            finally:
+                prover.is_glancing = False
+
+        return self.attempt(method, allowance * GLANCE, briefly)
 
     def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
         """Raises OutOfTimeError."""

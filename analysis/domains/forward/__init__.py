@@ -1,0 +1,1 @@
+"""Which states does a run from the start pass through? Follows concrete values and state vectors."""

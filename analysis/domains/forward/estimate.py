@@ -1,0 +1,47 @@
+"""Whether to follow a program forwards, judged from its plan alone."""
+
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.steps import Circuit, Fault, Quantum
+from qasm_cost.ir import cfg
+from qasm_cost.ir.channel import PauliChannel
+from qasm_cost.ir.unitary import Angle, Phase
+
+_FEW_TERMS = 8
+"""Bits. Pauli sums of up to 2**8 terms are quick, and give more digits or the exact value."""
+
+
+def _steps(plan: Plan) -> list[Quantum]:
+    circuits = [step for node in plan.nodes.values() for step in node.steps if isinstance(step, Circuit)]
+    return [step for circuit in circuits for step in circuit.steps]
+
+
+def _growth(step: Quantum) -> int:
+    """The bits by which a step can lengthen a Pauli sum."""
+    if isinstance(step, Fault):
+        return not isinstance(step.channel, PauliChannel)
+    if not isinstance(step, Phase) or not isinstance(step.angle, Angle):
+        return 0
+    width = len(step.conditions)
+    return width if step.angle.radians or step.angle.pis.denominator * width > 2 else 0
+
+
+def has_recipes(plan: Plan) -> bool:
+    """Whether something that the backward domains take at its worst is known in each run."""
+    operations = (part for block in plan.unscaled.blocks if plan.trouble_spots for part in block.operations)
+    return any(isinstance(part, cfg.Gate | cfg.Havoc) and part.recipe is not None for part in operations)
+
+
+def has_exact_numbers(plan: Plan) -> bool:
+    """Whether a backward domain can give the exact value."""
+    angles = [step.angle for step in _steps(plan) if isinstance(step, Phase)]
+    return all(isinstance(angle, Angle) and not angle.radians and not angle.pis * 24 % 1 for angle in angles)
+
+
+def may_be_followed(plan: Plan, initial: str) -> bool:
+    return not plan.slices[0].variables and not (initial == "any" and plan.free_qubits)
+
+
+def should_lead(plan: Plan) -> bool:
+    """Whether to try it before the backward domains."""
+    width = plan.footprint(plan.nodes).qubits.bit_count()
+    return has_recipes(plan) or (2 * width > _FEW_TERMS < sum(map(_growth, _steps(plan))))

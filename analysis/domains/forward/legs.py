@@ -1,0 +1,161 @@
+"""The channel from one station to the next ones, with the chance of passing each node on the way."""
+
+import math
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from flint import arb
+
+from qasm_cost.analysis.domains.forward import rounding
+from qasm_cost.analysis.domains.forward.circuits import Action, Gates, members
+from qasm_cost.analysis.domains.forward.rounding import SAFE, Array, Matrix, enclosure, norm
+from qasm_cost.analysis.domains.forward.shapes import PASSES, Frame, Shape, estimate
+from qasm_cost.analysis.domains.forward.states import Branches, Density
+from qasm_cost.analysis.domains.forward.tensors import Fused, fused
+from qasm_cost.ir import numbers
+from qasm_cost.ir.effort import deadline
+
+State = TypeVar("State", Branches, Density)
+Fork = tuple[int, int]
+"""A stage that has several edges, and the position of one of them."""
+
+_FUSED_FROM = 12
+"""Qubits. On a shorter vector, fusing takes longer than it saves."""
+
+
+class Carried(NamedTuple):
+    masses: list[arb]
+    """The weight that passes each stage."""
+    arrivals: dict[int, Matrix]
+    """At the stations that keep qubits."""
+
+
+class Leg:
+    def __init__(self, shape: Shape) -> None:
+        self.shape = shape
+        self.qubits = members(shape[0].live)
+        self.dimension = shape[0].dimension
+        self.estimate = estimate(shape)
+        self.repeated_work = self.estimate.work / PASSES if self.estimate.as_density and self.qubits else 0
+        """Of each `carry`, on top of its products of matrices."""
+        self._programs: dict[Gates, list[Fused | Action]] = {}
+
+    def _actions(self, gates: Gates) -> list[Fused | Action]:
+        if gates not in self._programs:
+            _, as_density, width = self.estimate
+            is_long = width + (width if as_density else len(self.qubits)) >= _FUSED_FROM
+            self._programs[gates] = fused(gates.steps) if is_long else list(gates.steps)
+        return self._programs[gates]
+
+    def _walk(
+        self, first: State, error: float, weigh: Callable[[Fork, State, float], None]
+    ) -> Iterator[tuple[int, State, float]]:
+        """Shows `weigh` the state on each edge of a fork, and yields the arrivals, with errors."""
+        states = {0: first}
+        del first
+        for position, (_, gates, qubit, edges, _) in enumerate(self.shape):
+            if position not in states:
+                continue
+            state = states.pop(position)
+            if gates is None:
+                yield position, state, error * SAFE
+                continue
+            for action in self._actions(gates):
+                deadline().check()
+                error += state.act(action)
+            for index, (outcome, chance, target) in enumerate(edges):
+                if qubit is not None and outcome is not None:
+                    child = state.collapsed(qubit, outcome)
+                else:
+                    child = state.copy() if len(edges) > 1 else state
+                error += child.scale(chance) if chance != 1 else 0
+                if len(edges) > 1:
+                    weigh((position, index), child, error * SAFE)
+                if live := self.shape[target].live:
+                    error += child.discard([q for q in child.labels if q >= 0 and not live >> q & 1])
+                    error += child.add(states[target]) if target in states else 0
+                    states[target] = child
+
+    @cached_property
+    def _operators(self) -> tuple[dict[Fork, Matrix], dict[int, Matrix]]:
+        """Each fork's effect, and each arrival's Kraus operators by row, branch and column."""
+        effects: dict[Fork, Matrix] = {}
+        operators: dict[int, Matrix] = {}
+
+        def weigh(fork: Fork, state: Branches, error: float) -> None:
+            effect, lost = rounding.gram(state.data.reshape(-1, self.dimension))
+            effects[fork] = Matrix(effect, lost + error * (2 * min(state.size, SAFE) + error))
+
+        start = self.shape[0].frame or Frame(np.eye(self.dimension), 0)
+        for position, state, error in self._walk(Branches.of(start.basis, self.qubits), start.error, weigh):
+            state.bring_forward(sorted(state.labels))
+            stack = state.data.reshape(1 << len(state.labels), -1)
+            if frame := self.shape[position].frame:
+                stack, lost = rounding.product(frame.basis.conj().T, stack)
+                error = (error + frame.error + lost) * SAFE
+            by_branch = stack.reshape(len(stack), -1, self.dimension)
+            operators[position] = Matrix(rounding.real_if_possible(by_branch), error)
+        return effects, operators
+
+    def heaviest_operator(self, arrival: int) -> Array | None:
+        if self.estimate.as_density:
+            return None
+        stack = self._operators[1][arrival].data
+        return np.ascontiguousarray(stack[:, (abs(stack) ** 2).sum(axis=(0, 2)).argmax()])
+
+    def _by_operators(self, matrix: Array, careful: bool) -> tuple[dict[Fork, arb], dict[int, Matrix]]:
+        effects, operators = self._operators
+        size = norm(matrix)
+        trace_norm = size * math.sqrt(self.dimension)
+        weights = {}
+        for fork, (effect, error) in effects.items():
+            weight = (effect.conj() * matrix).real.sum(axis=1).sum()
+            lost = 2 * rounding.sum_error(self.dimension) * norm(effect) * size
+            weights[fork] = enclosure(float(weight), error * trace_norm + lost)
+        arrivals = {}
+        for position, (stack, error) in operators.items():
+            rows, branches, columns = stack.shape
+            half, first = rounding.product(stack.reshape(-1, columns), matrix, careful=careful)
+            whole, second = rounding.product(
+                half.reshape(rows, -1), stack.reshape(rows, -1).conj().T, careful=careful
+            )
+            # Side by side, the operators have a norm of at most this many times what they have when stacked.
+            spread = math.sqrt(min(branches, columns))
+            shift = error * (2 + error) * spread**2 * rounding.operator_norm(matrix)
+            arrivals[position] = Matrix(whole, (shift + first * spread * (1 + error) + second) * SAFE)
+        return weights, arrivals
+
+    def _by_density(self, matrix: Array) -> tuple[dict[Fork, arb], dict[int, Matrix]]:
+        weights = {}
+
+        def weigh(fork: Fork, state: Density, error: float) -> None:
+            weight = math.fsum(state.matrix().diagonal().real.tolist())
+            weights[fork] = enclosure(weight, error + 2 * rounding.UNIT * abs(weight))
+
+        walk = self._walk(Density.of(matrix, self.qubits), 0, weigh)
+        return weights, {position: Matrix(state.matrix(), error) for position, state, error in walk}
+
+    def carry(self, matrix: Array, *, careful: bool = True) -> Carried:
+        """The matrix is Hermitian. Without care the errors are larger, and the work is a third."""
+        first = self.shape[0]
+        if not first.live and not (first.gates and first.gates.steps):
+            weights, arrivals = dict[Fork, arb](), dict[int, Matrix]()
+        elif self.estimate.as_density:
+            weights, arrivals = self._by_density(matrix)
+        else:
+            weights, arrivals = self._by_operators(matrix, careful)
+        masses = [sum(map(arb, matrix.diagonal().real.tolist()), arb(0))] + [arb(0)] * (len(self.shape) - 1)
+        for position, stage in enumerate(self.shape):
+            for index, (_, chance, target) in enumerate(stage.edges):
+                if (weight := weights.get((position, index))) is None:
+                    weight = masses[position] * (1 if chance == 1 else numbers.rational(Fraction(chance)))
+                masses[target] = masses[target] + weight
+        return Carried(masses, arrivals)
+
+    @cached_property
+    def unit(self) -> Carried:
+        """For a station that keeps no qubit."""
+        return self.carry(np.ones((1, 1)))

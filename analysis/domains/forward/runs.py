@@ -1,0 +1,113 @@
+"""The runs from the all-zero start, as a network of stations, and the prices of what happens on its legs."""
+
+from collections.abc import Iterator
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from flint import fmpq
+
+from qasm_cost.analysis.domains.forward.circuits import Enter, members
+from qasm_cost.analysis.domains.forward.frames import frame_of
+from qasm_cost.analysis.domains.forward.graph import Graph, Item, NotFollowedError, Resolved
+from qasm_cost.analysis.domains.forward.legs import Leg
+from qasm_cost.analysis.domains.forward.network import Network
+from qasm_cost.analysis.domains.forward.reflections import two_projectors
+from qasm_cost.analysis.domains.forward.script import Late, Script
+from qasm_cost.analysis.domains.forward.shapes import Frame, Shape
+from qasm_cost.analysis.machine.metrics import AtMost
+from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.charges import Charges
+from qasm_cost.analysis.plan.slicing import Priced
+from qasm_cost.ir import cfg
+from qasm_cost.ir.effort import spend
+from qasm_cost.ir.numbers import ZERO
+from qasm_cost.ir.unitary import Unmodelled
+
+
+class Price(NamedTuple):
+    amount: fmpq
+    loose: bool = False
+
+
+class Runs:
+    def __init__(self, plan: Plan, scripts: dict[int, Script]) -> None:
+        self.plan = plan
+        self.graph = Graph(plan, scripts)
+        self.legs: dict[Shape, Leg] = {}
+        self.frames = self._frames()
+        self.network = Network(self.graph.nodes, self.graph.start, self.legs, self.frames)
+
+    def _frames(self) -> dict[int, Frame | None]:
+        """For the nodes at the headers of loops that keep their state in a known subspace."""
+
+        @cache
+        def frame(header: int, live: int) -> Frame | None:
+            projectors = two_projectors(self.plan, header, frozenset(members(live)))
+            return projectors and frame_of(*projectors, members(live))
+
+        return {
+            number: found
+            for number, node in self.graph.nodes.items()
+            if node.live.bit_count() > 1 and node.block in self.plan.nest.cycles and node.opens(node.block)
+            if (found := frame(node.block, node.live))
+        }
+
+    def price(self, item: Item, charges: Charges) -> Price:
+        parts = [(charges.rate(op) * count, charges.metric(op)) for op, count in self._parts(item, charges)]
+        if (
+            isinstance(item, Priced)
+            and isinstance(item.operation.amount, Unmodelled)
+            and parts
+            and parts[0][0]
+        ):
+            raise NotFollowedError(f"the delay at line {item.operation.span.line} is not known")
+        loose = any(isinstance(price, AtMost) for _, price in parts)
+        return Price(sum([amount for amount, _ in parts], ZERO), loose)
+
+    def _parts(self, item: Item, charges: Charges) -> Iterator[tuple[cfg.Operation, int]]:
+        if not isinstance(item, int):
+            priced = item.gate._replace(kinds=item.kinds) if isinstance(item, Resolved) else item.operation
+            yield from [(priced, 1)] if item.origin in charges.origins else []
+            return
+        apart = {
+            id(part.operation) for part in self.graph.scripts[item].instructions if isinstance(part, Late)
+        }
+        for origin in charges.origins.intersection(self.plan.fused.chains[item]):
+            spend(3 * len(self.plan.unscaled.blocks[origin].operations))
+            for operation in self.plan.unscaled.blocks[origin].operations:
+                if isinstance(operation, cfg.Tick | cfg.Delay):
+                    yield operation, max(0, operation.amount) if isinstance(operation.amount, int) else 0
+                elif id(operation) not in apart:
+                    yield operation, 1
+
+    @cached_property
+    def _sources(self) -> dict[int, list[int]]:
+        sources: dict[int, list[int]] = {number: [] for number in self.graph.nodes}
+        for number, node in self.graph.nodes.items():
+            for edge in node.edges:
+                sources[edge.target].append(number)
+        return sources
+
+    def keeps_state(self, loop: cfg.Loop) -> bool:
+        """Whether the quantum state at its entry can matter."""
+        return bool(self.graph.scripts[loop.entry].points[0].qubits)
+
+    def approach(self, loop: cfg.Loop) -> list[int]:
+        """The one way into a loop, from a node that holds no qubit. So every run enters it in the same state.
+
+        Raises NotFollowedError if there are several ways.
+        """
+        nodes = self.graph.nodes
+        path = [number for number, node in nodes.items() if node.opens(loop.entry)]
+        is_single = len(path) == 1
+        while is_single and nodes[path[0]].live:
+            before, *others = self._sources[path[0]]
+            node, live = nodes[before], nodes[path[0]].live
+            entered = sum(isinstance(step, Enter) for step in node.gates.steps) - (node.qubit is not None)
+            # A qubit that is dropped on the way might have told two states apart.
+            is_single = not others and node.live.bit_count() + entered == live.bit_count()
+            is_single &= node.block not in loop.blocks
+            path.insert(0, before)
+        if not is_single:
+            raise NotFollowedError("it is entered in several states")
+        return path

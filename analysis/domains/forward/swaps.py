@@ -1,0 +1,99 @@
+"""Turns swaps into a renaming of qubits, so that the wires which a router only passes through stay idle.
+
+A swap is three entangling Clifford gates on one pair, with one-qubit Clifford gates between them, in
+whatever basis. Such a window is replaced where it equals one-qubit gates followed by a swap.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, lru_cache
+
+import numpy as np
+
+from qasm_cost.analysis.domains.forward.tensors import matrix_of
+from qasm_cost.analysis.plan.steps import Fault, Quantum, qubits_under
+from qasm_cost.ir.unitary import Angle, Condition, Hadamard, Phase
+
+_Gates = tuple[Phase | Hadamard, ...]
+_LONGEST_WINDOW = 32
+_NEAR = 1e-6
+"""Distinct Clifford gates are far further apart than this, and rounding errors far smaller."""
+
+
+def renamed(step: Quantum, names: dict[int, int]) -> Quantum:
+    if names.keys().isdisjoint(qubits_under(step)):
+        return step
+    if isinstance(step, Phase):
+        conditions = [Condition(names.get(qubit, qubit), axis, bit) for qubit, axis, bit in step.conditions]
+        return Phase(tuple(conditions), step.angle)
+    if isinstance(step, Fault):
+        return step._replace(qubits=tuple([names.get(qubit, qubit) for qubit in step.qubits]))
+    return step._replace(qubit=names[step.qubit])
+
+
+def _is_clifford(step: Quantum) -> bool:
+    if not isinstance(step, Phase):
+        return isinstance(step, Hadamard)
+    angle, width = step.angle, len(step.conditions)
+    return isinstance(angle, Angle) and not angle.radians and angle.pis.denominator * width <= 2
+
+
+@cache
+def _one_qubit_cliffords() -> list[tuple[_Gates, np.ndarray]]:
+    quarter = Phase((Condition(0, "Z", 1),), Angle(Fraction(1, 2)))
+    found: list[tuple[_Gates, np.ndarray]] = [((), np.eye(2))]
+    for word, _ in found:
+        for longer in ((*word, Hadamard(0)), (*word, quarter)):
+            matrix = matrix_of(longer, (0,))[0]
+            if all(abs(np.vdot(other, matrix)) < 2 - _NEAR for _, other in found):
+                found.append((longer, matrix))
+    return found
+
+
+@lru_cache(maxsize=256)
+def _beside_a_swap(window: _Gates) -> list[Quantum] | None:
+    """The one-qubit gates that, with a swap after them, are these gates on qubits 0 and 1."""
+    unswapped = matrix_of(window, (0, 1))[0].reshape(2, 2, 2, 2).transpose(1, 0, 2, 3)
+    words, matrices = zip(*_one_qubit_cliffords(), strict=True)
+    overlaps = abs(np.einsum("aik,bjl,ijkl->ab", matrices, matrices, unswapped.conj()))
+    first, second = divmod(int(overlaps.argmax()), len(words))
+    if overlaps.max() < 4 - _NEAR:
+        return None
+    return [*words[first], *[renamed(step, {0: 1}) for step in words[second]]]
+
+
+def without_swaps(steps: Sequence[Quantum], wires: dict[int, int]) -> list[Quantum]:
+    """The steps on wires. `wires` says which wire each qubit's state is on, and follows the swaps."""
+    kept: list[Quantum | None] = []
+    history: dict[int, list[int]] = {}
+    """For each wire, the positions of its steps since the last that cannot be part of a swap."""
+
+    def append(step: Quantum) -> None:
+        for wire in qubits_under(step):
+            history[wire] = history.get(wire, []) if _is_clifford(step) else []
+            history[wire] += [len(kept)] if _is_clifford(step) else []
+        kept.append(step)
+
+    for step in steps:
+        append(renamed(step, wires))
+        if len(qubits := qubits_under(step)) != 2:
+            continue
+        a, b = [wires.get(qubit, qubit) for qubit in qubits]
+        places = _window(history[a], history[b], kept)
+        window = [renamed(part, {a: 0, b: 1}) for place in places if (part := kept[place])]
+        if window and (rest := _beside_a_swap(tuple(window))) is not None:
+            for place in places:
+                kept[place] = None
+            history[a], history[b] = [], []
+            kept += [renamed(part, {0: a, 1: b}) for part in rest]
+            wires[qubits[0]], wires[qubits[1]] = b, a
+    return [step for step in kept if step is not None]
+
+
+def _window(first: list[int], second: list[int], kept: list[Quantum | None]) -> list[int]:
+    """The positions of two wires' steps from their third last common one, if no other wire takes part."""
+    first, second = first[-_LONGEST_WINDOW:], second[-_LONGEST_WINDOW:]
+    common = sorted({*first} & {*second})[-3:]
+    places = sorted({place for place in first + second if place >= common[0]}) if len(common) == 3 else []
+    wide = [place for place in places if (step := kept[place]) and len(qubits_under(step)) > 1]
+    return places if wide == common else []
