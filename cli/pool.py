@@ -14,13 +14,13 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
-from typing import Literal, cast
+from typing import cast
 
 from qasm_cost.cli.plan import Job
 from qasm_cost.cli.result import FileResult, failure, internal_error
-from qasm_cost.cli.work import YOUNG_OBJECTS, do_job
+from qasm_cost.cli.work import COLLECT_EVERY, do_job
 
-START_METHOD: Literal["fork", "spawn"] = "fork" if sys.platform == "linux" else "spawn"
+FORKS = sys.platform == "linux"
 """A forked worker has the libraries loaded already. Elsewhere forking is unsafe or impossible."""
 
 
@@ -69,7 +69,7 @@ def run_in_workers(
 
 
 def _start_worker(workers: dict[Connection, BaseProcess], reports_progress: bool) -> Connection:
-    context = multiprocessing.get_context(START_METHOD)
+    context = multiprocessing.get_context("fork") if FORKS else multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs, reports_progress))
     process.start()
@@ -87,7 +87,7 @@ def _obituary(job: Job, process: BaseProcess) -> FileResult:
 def _serve(pipe: Connection, reports_progress: bool) -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    gc.set_threshold(YOUNG_OBJECTS)
+    gc.set_threshold(*COLLECT_EVERY)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with contextlib.suppress(EOFError, OSError):
         while True:

@@ -16,8 +16,8 @@ from qasm_cost.ir.diagnostics import ProgramError, UsageError
 
 Progress = Callable[[str], None]
 
-YOUNG_OBJECTS = 50_000
-"""Between collections. The analysis makes few cycles, so the default of 700 mostly wastes time."""
+COLLECT_EVERY = (100_000, 50)
+"""The collector's thresholds. The analysis makes few cycles, so the defaults mostly waste time."""
 
 
 def import_analysis(jobs: list[Job]) -> None:
@@ -37,7 +37,7 @@ def import_analysis(jobs: list[Job]) -> None:
                 import_module(FROM_PIP[solver][0])
     if not gc.isenabled():
         gc.freeze()
-        gc.set_threshold(YOUNG_OBJECTS)
+        gc.set_threshold(*COLLECT_EVERY)
         gc.enable()
 
 

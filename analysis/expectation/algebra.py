@@ -56,7 +56,9 @@ def weighted_sum(pairs: Iterable[tuple[Real, Diagram]]) -> Diagram:
 
 
 def add(*diagrams: Diagram) -> Diagram:
-    return weighted_sum([(numbers.ONE, part) for part in diagrams])
+    if len(kept := [part for part in diagrams if part is not ZERO]) == 1:
+        return kept[0]
+    return weighted_sum([(numbers.ONE, part) for part in kept])
 
 
 def subtract(a: Diagram, b: Diagram) -> Diagram:

@@ -5,12 +5,17 @@ from itertools import count
 
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram, parts_of
-from qasm_cost.analysis.expectation.symbols import mask, symbol_of
+from qasm_cost.analysis.expectation.symbols import symbol_of
 from qasm_cost.analysis.plan import ranges
 from qasm_cost.analysis.plan.compiler import Compiler
 from qasm_cost.analysis.plan.fusion import fuse
 from qasm_cost.analysis.plan.nest import Cycle, Nest
-from qasm_cost.analysis.plan.slicing import GateStep, Priced, Slice, qubit_mask, qubits_of, slice_program
+from qasm_cost.analysis.plan.slicing import (
+    GateStep,
+    Kept,
+    Priced,
+    slice_program,
+)
 from qasm_cost.analysis.plan.steps import Footprint, Forget, Node, Stop
 from qasm_cost.analysis.plan.strides import with_unit_strides
 from qasm_cost.analysis.plan.translation import Translation, limits
@@ -18,6 +23,8 @@ from qasm_cost.ir import cfg
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import variables
 from qasm_cost.ir.polynomial import EVERYTHING, form_of
+
+_MAX_REMEMBERED = 1000
 
 
 class Plan:
@@ -31,17 +38,18 @@ class Plan:
         self.nest = Nest(self.fused.successors)
         self.slices = slice_program(program, self.fused, self.nest)
         self.loops = {loop.header: loop for loop in program.loops if loop.header is not None}
-        self._own_footprints = {block: _footprint(part) for block, part in self.slices.items()}
         self.footprints = {header: self.footprint(cycle.blocks) for header, cycle in self.nest.cycles.items()}
         limited = [v for v in program.variables if not v.is_bit and limits(v) != EVERYTHING]
         types = {form_of(symbol_of(variable)): limits(variable) for variable in limited}
         self._first_guess = 2 * len(program.variables) + 1
         self._fresh = count(self._first_guess, 2)
         self._contexts: list[Context] = []
-        live = {block: part.variables for block, part in self.slices.items()}
-        writes = {header: footprint.variables for header, footprint in self.footprints.items()}
+        self._outcomes: dict[object, tuple[Diagram, list[ranges.Known | None]]] = {}
         tests = {header: self._tests(cycle) for header, cycle in self.nest.cycles.items()}
-        entries = ranges.entry_contexts(self.nest, ranges.Facts(types, live, writes, tests), self._transfer)
+        entries = ranges.entry_contexts(
+            self.nest, ranges.Facts(types, self.slices, self.footprints, tests), self._transfer
+        )
+        self._outcomes.clear()
         self.nodes = {block: self._node(block, entries[block]) for block in sorted(entries)}
         self.trouble_spots = {
             step.place: step
@@ -83,8 +91,9 @@ class Plan:
     def footprint(self, blocks: Iterable[int]) -> Footprint:
         written = qubits = 0
         for block in blocks:
-            written |= self._own_footprints[block].variables
-            qubits |= self._own_footprints[block].qubits
+            own = self.slices[block].footprint
+            written |= own.variables
+            qubits |= own.qubits
         return Footprint(written, qubits)
 
     def assumptions(self) -> set[cfg.Assumption]:
@@ -107,11 +116,20 @@ class Plan:
         return [part for test in compiled for part in parts_of(test) if part.children]
 
     def _transfer(self, block: int, entry: Context) -> tuple[Diagram, dict[int, ranges.Known]]:
-        translation = Translation(entry, count(self._first_guess, 2), [], 0)
-        test = translation.run(self.slices[block], with_gates=False)
+        part = self.slices[block]
+        # Long programs repeat a few blocks, but for their qubits, which tell nothing about the integers.
+        key = (*map(_effect, part.operations), part.branch and part.branch.condition, tuple(entry.items()))
+        if key not in self._outcomes:
+            if len(self._outcomes) > _MAX_REMEMBERED:
+                self._outcomes.clear()
+            translation = Translation(entry, count(self._first_guess, 2), [], 0)
+            test = translation.run(part, with_gates=False)
+            outcomes = (True, False) if part.branch else (True,)
+            self._outcomes[key] = test, [ranges.assume(translation.known, test, each) for each in outcomes]
+        test, after = self._outcomes[key]
         edges: dict[int, ranges.Known] = {}
-        for target, outcome in zip(self.fused.successors[block], (True, False), strict=False):
-            if (known := ranges.assume(translation.known, test, outcome)) is not None:
+        for target, known in zip(self.fused.successors[block], after, strict=False):
+            if known is not None:
                 edges[target] = ranges.join([edges[target], known]) if target in edges else known
         return test, edges
 
@@ -119,20 +137,13 @@ class Plan:
         translation = Translation(entry, self._fresh, self._contexts, len(self.program.blocks))
         test = translation.run(self.slices[block], with_gates=True)
         then, otherwise, *_ = (*self.fused.successors[block], None, None)
-        return Node(
-            translation.scheduler.finish(), test, then, otherwise, entry, self.slices[block].variables
-        )
+        return Node(translation.scheduler.finish(), test, then, otherwise, entry, self.slices[block])
 
 
-def _footprint(part: Slice) -> Footprint:
-    written = qubits = 0
-    for operation in part.operations:
-        if isinstance(operation, GateStep):
-            qubits |= qubit_mask(qubits_of(operation.step))
-        if isinstance(operation, cfg.Noise):
-            qubits |= qubit_mask(list(operation.qubits))
-        if isinstance(operation, cfg.Measure | cfg.Reset):
-            qubits |= 1 << operation.qubit
-        if isinstance(operation, cfg.Measure | cfg.Assign | cfg.Havoc) and operation.target is not None:
-            written |= mask(symbol_of(operation.target))
-    return Footprint(written, qubits)
+def _effect(operation: Kept) -> object:
+    """Equal for operations that do the same to the classical variables."""
+    if isinstance(operation, GateStep | cfg.Reset | cfg.Noise):
+        return None
+    if isinstance(operation, cfg.Measure):
+        return (operation.target,)
+    return (operation.target, operation.value) if isinstance(operation, cfg.Assign) else operation

@@ -1,6 +1,6 @@
 """The loop nest: strongly connected components, and theirs once the way back to the header is cut."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 import networkx as nx
@@ -45,7 +45,10 @@ class Nest:
         self.cycles: dict[int, Cycle] = {}
         self._places: dict[int, tuple[int, int]] = {}
         """For each piece's head, the entry of the region that it lies in directly, and its position there."""
+        self._components: dict[object, list[set[int]]] = {}
+        """For each shape of region. Long programs repeat a few."""
         self.pieces = self._nested(successors.keys(), 0)
+        self._components.clear()
 
     def arrange(self, blocks: Collection[int], entry: int) -> list[Piece]:
         """The blocks and cycles of a region, in topological order. Edges back to `entry` are left out."""
@@ -64,17 +67,23 @@ class Nest:
 
     def _sorted(self, blocks: Collection[int], entry: int) -> list[Piece]:
         spend(40 * len(blocks))
-        graph: nx.DiGraph[int] = nx.DiGraph()
-        graph.add_nodes_from(sorted(blocks))
-        graph.add_edges_from((b, t) for b in graph for t in self.successors[b] if t in graph and t != entry)
-        # Tarjan's algorithm finishes a component after all that it reaches.
-        components = reversed(list(nx.strongly_connected_components(graph)))
-        return [self._piece(component, graph.has_edge) for component in components]
+        ordered = sorted(blocks)
+        position = {block: index for index, block in enumerate(ordered) if block != entry}
+        shape = tuple([tuple([position[t] for t in self.successors[b] if t in position]) for b in ordered])
+        if shape not in self._components:
+            graph: nx.DiGraph[int] = nx.DiGraph()
+            graph.add_nodes_from(range(len(shape)))
+            graph.add_edges_from((source, target) for source in graph for target in shape[source])
+            # Tarjan's algorithm finishes a component after all that it reaches.
+            self._components[shape] = list(nx.strongly_connected_components(graph))[::-1]
+        return [
+            self._cycle({ordered[index] for index in component})
+            if len(component) > 1 or (only := min(component)) in shape[only]
+            else ordered[only]
+            for component in self._components[shape]
+        ]
 
-    def _piece(self, component: set[int], has_edge: Callable[[int, int], bool]) -> Piece:
-        first = min(component)
-        if len(component) == 1 and not has_edge(first, first):
-            return first
+    def _cycle(self, component: set[int]) -> Cycle:
         (header,) = [b for b in component if any(p not in component for p in self.predecessors[b])]
         if header not in self.cycles:
             exits = tuple(sorted({t for block in component for t in self.successors[block]} - component))

@@ -1,7 +1,7 @@
 """The forward pass: ranges of variables and of the relations that guards and copies set up."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
@@ -11,6 +11,7 @@ from qasm_cost.analysis.expectation.cells import cases, narrowed
 from qasm_cost.analysis.expectation.context import Context, about, form_range, value_range
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, leaves, parts_of
 from qasm_cost.analysis.plan.dataflow import settle
+from qasm_cost.analysis.plan.masks import Masks
 from qasm_cost.analysis.plan.nest import Nest, blocks_of
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.polynomial import EVERYTHING, Form, Interval, Polynomial
@@ -23,7 +24,7 @@ _ROUNDS_BEFORE_WIDENING = 2
 _ROUNDS_WITH_THRESHOLDS = 12
 
 
-def join(contexts: list[Context]) -> Known:
+def join(contexts: Sequence[Context]) -> Known:
     """What holds in each of them."""
     if len(contexts) == 1:
         return dict(contexts[0])
@@ -104,10 +105,10 @@ class Facts(NamedTuple):
 
     types: Context
     """The limits of the integer types."""
-    live: Mapping[int, int]
-    """A mask for each block."""
-    writes: Mapping[int, int]
-    """A mask for each cycle."""
+    live: Mapping[int, Masks]
+    """For each block."""
+    writes: Mapping[int, Masks]
+    """For each cycle."""
     tests: Mapping[int, list[Diagram]]
     """For each cycle."""
 
@@ -116,9 +117,10 @@ class _Forward:
     def __init__(self, nest: Nest, facts: Facts) -> None:
         self._nest = nest
         self._types, self._live, self._writes, self._tests = facts
-        self.entries: dict[int, Known] = {0: about(facts.types, facts.live[0])}
+        self.entries: dict[int, Known] = {0: about(facts.types, facts.live[0].variables)}
         self._edges: dict[int, dict[int, Known]] = {}
         self._thresholds: dict[Form, set[int]] = {}
+        self._noted: set[Diagram] = set()
         self._rounds: dict[int, int] = {}
         self.has_widened = False
         for tests in facts.tests.values():
@@ -128,9 +130,9 @@ class _Forward:
         for test in tests:
             self._thresholds.setdefault(test.form, set()).update(test.cuts, [cut - 1 for cut in test.cuts])
 
-    def _arriving(self, block: int, sources: Iterable[int]) -> list[Context]:
+    def _arriving(self, block: int, sources: Iterable[int]) -> list[Known]:
         edges = [self._edges[source][block] for source in sources if block in self._edges.get(source, ())]
-        return [about(edge, self._live[block]) for edge in edges]
+        return [about(edge, self._live[block].variables) for edge in edges]
 
     def _merge(self, block: int, widening: bool) -> Known | None:
         sources = self._nest.predecessors[block]
@@ -138,24 +140,23 @@ class _Forward:
         outside = self._arriving(block, [s for s in sources if not cycle or s not in cycle.blocks])
         if not outside:
             return None
-        entry = join(outside)
+        entry = outside[0] if len(outside) == 1 else join(outside)
         if cycle is None:
             return entry
         # `a != n` narrows nothing unless it is already known on which side of n the counter starts.
         relations = [test.form for test in self._tests[block] if len(test.form) > 1 and len(test.cuts) > 1]
         compared = {form: form_range(form, entry) for form in relations}
         entry |= about(
-            {form: span for form, span in compared.items() if span != EVERYTHING}, self._live[block]
+            {form: span for form, span in compared.items() if span != EVERYTHING}, self._live[block].variables
         )
         merged = join([entry, *self._arriving(block, [s for s in sources if s in cycle.blocks])])
         if widening and block in self.entries:
             self._rounds[block] = self._rounds.get(block, 0) + 1
             merged = self._widen(self.entries[block], merged, self._rounds[block])
         # What the loop does not write is as it was on entry, whatever an earlier widening lost.
-        changing = {
-            form: span for form, span in merged.items() if symbols.form_mask(form) & self._writes[block]
-        }
-        return changing | about(entry, ~self._writes[block])
+        writes = self._writes[block].variables
+        changing = {form: span for form, span in merged.items() if symbols.form_mask(form) & writes}
+        return changing | about(entry, ~writes)
 
     def _widen(self, old: Known, new: Known, rounds: int) -> Known:
         if rounds <= _ROUNDS_BEFORE_WIDENING:
@@ -184,7 +185,9 @@ class _Forward:
         self.entries[block] = entry
         before = self._edges.get(block, {})
         test, self._edges[block] = transfer(block, entry)
-        self._note_thresholds(parts_of(test))
+        if test not in self._noted:
+            self._noted.add(test)
+            self._note_thresholds(parts_of(test))
         return [t for t in self._nest.successors[block] if before.get(t) != self._edges[block].get(t)]
 
 

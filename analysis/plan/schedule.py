@@ -41,7 +41,7 @@ class Scheduler:
         return tuple(self._steps)
 
     def _place(self, qubits: Sequence[int] | None) -> None:
-        if steps := self.take(qubits):
+        if self._waiting and (steps := self.take(qubits)):
             self._steps.append(Circuit(steps))
 
     def take(self, qubits: Sequence[int] | None) -> tuple[Quantum, ...]:
@@ -65,4 +65,6 @@ def _merged(first: Quantum, second: Quantum) -> Phase | None:
 
 
 def _is_identity(step: Quantum) -> bool:
-    return isinstance(step, Phase) and isinstance(a := step.angle, Angle) and not a.radians and not a.pis % 2
+    if not isinstance(step, Phase) or not isinstance(angle := step.angle, Angle):
+        return False
+    return not angle.pis.numerator % 2 and angle.pis.denominator == 1 and not angle.radians

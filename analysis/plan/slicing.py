@@ -10,13 +10,17 @@ from typing import NamedTuple, TypeAlias
 from qasm_cost.analysis.expectation.symbols import mask, symbol_of
 from qasm_cost.analysis.plan.dataflow import settle
 from qasm_cost.analysis.plan.fusion import Fused
+from qasm_cost.analysis.plan.masks import Masks
 from qasm_cost.analysis.plan.nest import Nest, blocks_of
+from qasm_cost.analysis.plan.steps import Footprint
 from qasm_cost.ir import cfg
 from qasm_cost.ir.channel import PauliChannel, marginal
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.expr import Expr, variables
 from qasm_cost.ir.unitary import Hadamard, Phase, Scramble, Step, Unmodelled
+
+_NO_FOOTPRINT = Footprint()
 
 
 class GateStep(NamedTuple):
@@ -34,12 +38,15 @@ Kept: TypeAlias = (
 )
 
 
-class Slice(NamedTuple):
-    operations: list[Kept]
-    branch: cfg.Branch | None
-    variables: int
-    qubits: int
-    """Masks of what is live on entry."""
+class Slice(Masks):
+    """A block's kept operations. Its masks hold what is live on entry."""
+
+    __slots__ = ("branch", "footprint", "operations")
+
+    def __init__(self, walk: "_Backward", branch: cfg.Branch | None) -> None:
+        super().__init__(walk.live, walk.qubits)
+        self.operations, self.branch = walk.kept[::-1], branch
+        self.footprint = Footprint(walk.written, walk.touched) if walk.kept else _NO_FOOTPRINT
 
 
 def reads(expr: Expr) -> int:
@@ -63,12 +70,14 @@ class _Backward:
     def __init__(self, live: int, qubits: int) -> None:
         self.live, self.qubits = live, qubits
         self.kept: list[Kept] = []
+        self.written = self.touched = 0
 
     def gate(self, gate: cfg.Gate) -> None:
         for step in reversed(gate.steps):
             touched = qubit_mask(qubits_of(step))
             if touched & self.qubits:
                 self.qubits |= touched
+                self.touched |= touched
                 self.kept.append(GateStep(step, gate.span))
 
     def noise(self, noise: cfg.Noise) -> None:
@@ -84,6 +93,9 @@ class _Backward:
             self.kept.append(noise)
         elif isinstance(channel, PauliChannel) and (part := marginal(channel, live)).total:
             self.kept.append(noise._replace(channel=part, qubits=tuple([qubits[i] for i in live])))
+        else:
+            return
+        self.touched |= qubit_mask(list(qubits)) & self.qubits
 
     def other(self, operation: cfg.Operation, origin: int) -> None:
         if isinstance(operation, cfg.Noise):
@@ -92,11 +104,14 @@ class _Backward:
             written = 0 if operation.target is None else mask(symbol_of(operation.target)) & self.live
             if written or self.qubits >> operation.qubit & 1:
                 self.live ^= written
+                self.written |= written
                 self.qubits |= 1 << operation.qubit
+                self.touched |= 1 << operation.qubit
                 self.kept.append(operation if written else operation._replace(target=None))
         elif isinstance(operation, cfg.Reset):
             if self.qubits >> operation.qubit & 1:
                 self.qubits ^= 1 << operation.qubit
+                self.touched |= 1 << operation.qubit
                 self.kept.append(operation)
         elif isinstance(operation, cfg.Assign | cfg.Havoc):
             if written := mask(symbol_of(operation.target)) & self.live:
@@ -104,6 +119,7 @@ class _Backward:
                     self.live = self.live ^ written | reads(operation.value)
                 else:
                     self.live = (self.live | reads(operation.fact)) ^ written
+                self.written |= written
                 self.kept.append(operation)
         elif isinstance(operation, cfg.Tick | cfg.Delay) and not isinstance(operation.amount, int):
             self.live |= 0 if isinstance(operation.amount, Unmodelled) else reads(operation.amount)
@@ -116,7 +132,7 @@ def slice_program(
     program: cfg.Program, fused: Fused, nest: Nest, within: Container[int] | None = None
 ) -> dict[int, Slice]:
     """With `within`, for those blocks alone, as if nothing followed them."""
-    slices = {block: Slice([], None, 0, 0) for block in fused.chains}
+    slices = dict.fromkeys(fused.chains, Slice(_Backward(0, 0), None))
 
     def visit(block: int) -> list[int]:
         last = program.blocks[fused.chains[block][-1]].terminator
@@ -133,8 +149,8 @@ def slice_program(
                 elif walk.qubits:
                     walk.gate(operation)
         before = slices[block]
-        slices[block] = Slice(walk.kept[::-1], branch, walk.live, walk.qubits)
-        if (before.variables, before.qubits) == (walk.live, walk.qubits):
+        slices[block] = Slice(walk, branch)
+        if before.variables == walk.live and before.qubits == walk.qubits:
             return []
         return [other for other in nest.predecessors[block] if within is None or other in within]
 

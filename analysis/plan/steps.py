@@ -4,6 +4,7 @@ from typing import NamedTuple, TypeAlias
 
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
+from qasm_cost.analysis.plan.masks import Masks
 from qasm_cost.ir.cfg import Delay, Tick
 from qasm_cost.ir.channel import Channel, Misread
 from qasm_cost.ir.diagnostics import Span
@@ -99,13 +100,15 @@ class Node(NamedTuple):
     otherwise: int | None
     context: Context
     """On entry."""
-    live: int
-    """The mask of the variables that matter on entry."""
+    at_entry: Masks
+
+    @property
+    def live(self) -> int:
+        """The mask of the variables that matter on entry."""
+        return self.at_entry.variables
 
 
-class Footprint(NamedTuple):
+class Footprint(Masks):
     """What a piece of the program may change."""
 
-    variables: int = 0
-    qubits: int = 0
-    """Bit q stands for qubit q."""
+    __slots__ = ()

@@ -54,7 +54,7 @@ def test_the_report_does_not_depend_on_the_number_of_jobs(cli):
 
 def test_spawned_workers_give_the_same_report_and_files(cli, monkeypatch):
     # macOS and Windows start workers afresh, so every job and result has to survive pickling.
-    monkeypatch.setattr(pool, "START_METHOD", "spawn")
+    monkeypatch.setattr(pool, "FORKS", False)
     write("bad.qasm", INVALID)
     write("prices.toml", '[metrics.energy]\n"*" = 2\n')
     words = shlex.split("rus.qasm bad.qasm --cost-model prices.toml --budget t-count=2 --format json")

@@ -9,11 +9,12 @@ from itertools import count
 
 from qasm_cost.analysis.expectation.diagram import ONE
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.masks import Masks
 from qasm_cost.analysis.plan.steps import Circuit, Fault, Node, Observe, Step
 
 END = -1
 """Stands for the block after the last."""
-_ALL_VARIABLES = -1
+_ALL_VARIABLES = Masks(-1)
 
 
 class Stages:
@@ -30,7 +31,7 @@ class Stages:
                 for steps, following in zip(earlier, numbers[1:], strict=True)
             ]
             for number, part in zip(numbers, [*parts, node._replace(steps=last)], strict=True):
-                self.nodes[number] = part if number == block else part._replace(live=_ALL_VARIABLES)
+                self.nodes[number] = part if number == block else part._replace(at_entry=_ALL_VARIABLES)
 
 
 def _cut(steps: tuple[Step, ...]) -> list[tuple[Step, ...]]:
