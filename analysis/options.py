@@ -35,6 +35,8 @@ class Options:
     shares: bool = False
     survival: bool = False
     noise_shares: bool = False
+    patient_shares: bool = True
+    """False where the report holds the noise's shares without being asked for them."""
     noise_curve: bool = False
     timelines: bool = False
     certificate: bool = False

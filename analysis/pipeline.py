@@ -141,14 +141,18 @@ class _Run:
                 statement.find_share(session, name, answers[name], allowance)
 
     def _explain_noise(self, session: Session, noise: NoiseReport) -> None:
-        from qasm_cost.analysis.questions.sensitivity import Sensitivity
+        from qasm_cost.analysis.questions.sensitivity import PATIENT, QUICK, Sensitivity
 
         session.progress("where the failures come from")
         options = replace(self._options, initial="zero", keep_systems=False)
         sensitivity = Sensitivity(
-            self._program, session, self.answers(), lambda plan: _session(plan, options, session.progress)
+            self._program,
+            session,
+            self.answers(),
+            lambda other: _session(refined_plan(other), options, session.progress),
         )
-        self._noise = noise = replace(noise, shares=sensitivity.shares())
+        shares = sensitivity.shares(PATIENT if options.patient_shares else QUICK)
+        self._noise = noise = replace(noise, shares=shares)
         if options.noise_curve:
             self._noise = replace(noise, curve=sensitivity.curve(noise.shares))
 

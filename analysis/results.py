@@ -141,7 +141,7 @@ class LoopReport:
 
 @dataclass(frozen=True)
 class NoiseShares:
-    """Where the failures come from, to first order. Each table adds up to 1, largest first, or is empty."""
+    """Where the failures come from, to first order. In a table, the sizes add up to 1, or it is empty."""
 
     metric: str
     """The cost that the noise is measured by."""

@@ -197,6 +197,7 @@ def _options(
         shares=output_format == "html",
         survival=output_format == "html",
         noise_shares=arguments.verbose or output_format in ("json", "html"),
+        patient_shares=arguments.verbose or output_format == "html",
         noise_curve=output_format == "html",
         timelines=output_format == "html",
         certificate=arguments.certificate is not None,

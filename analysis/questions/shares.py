@@ -1,5 +1,6 @@
 """Tables of shares by gate, by qubit and by line, and those of a round whose faults were followed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
@@ -24,7 +25,8 @@ def groupings(program: Program) -> list[Grouping]:
 
 
 def normalised(weights: Mapping[str, float]) -> dict[str, float]:
-    total = sum(weights.values())
+    """Their sizes add up to 1. Those that go against the sum are negative."""
+    total = math.copysign(sum(map(abs, weights.values())), sum(weights.values()))
     shares = [(name, weight / total) for name, weight in weights.items()] if total else []
     kept = [(name, float(f"{share:.3g}")) for name, share in shares if abs(share) >= _LEAST_SHARE]
     return dict(sorted(kept, key=lambda pair: -pair[1]))

@@ -39,14 +39,15 @@ def test_the_first_metric_that_noise_changes_is_explained():
 
 
 def test_noise_that_works_against_the_rest_has_a_negative_share():
+    # 1 is read with chance (1 - g)/2 + e (1 + g)/2, whose derivatives give e (1 + g) : -g (1 - e).
     text = "reset a; h a;\n// @cost.noise amplitude_damping(0.01) a\nm[0] = measure a;"
     rates = {"measure": {"read_0_as_1": 0.03}}
     shares = shares_of(text, rates, expect="m[0]")
-    assert shares.by_gate == pytest.approx({"measure": 1.47, "amplitude_damping": -0.47}, abs=0.01)
+    assert shares.by_gate == pytest.approx({"measure": 0.757, "amplitude_damping": -0.243}, abs=0.01)
 
 
 def test_the_fault_table_stands_in_where_differences_take_too_long(monkeypatch):
-    monkeypatch.setattr(sensitivity, "_WORK_FOR_SHARES", 0)
+    monkeypatch.setattr(sensitivity, "PATIENT", 0)
     shares = shares_of(f"m = 1; while (m[0] != m[1]) {{ {ROUND} }}", 1e-5)
     assert shares.by_line == pytest.approx({"5": 2 / WHOLE, "2": 1 / WHOLE, "4": 8 / 15 / WHOLE}, abs=0.001)
 
