@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
-from qasm_cost.analysis.domains.faults.estimate import MANY_OUTCOMES, joint_outcomes
+from qasm_cost.analysis.domains.faults.estimate import faults_should_lead
 from qasm_cost.analysis.domains.forward.domain import ForwardDomain
 from qasm_cost.analysis.domains.forward.estimate import may_be_followed, should_lead
 from qasm_cost.analysis.domains.pauli.angles import AngleDomain, input_phases
@@ -27,13 +27,15 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace", "faults", "angles", "forward", "outcomes"]
+    domain: Literal["pauli", "subspace", "faults", "angles", "forward", "paths", "outcomes"]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
 
 
 FORWARD = Method("forward", "zero")
 """Its domain says whether it covers the other start states too."""
+EITHER_WAY = Method("paths", "any")
+"""For the figure of a loop in the middle of a round whose faults are followed."""
 LAST_RESORT = Method("outcomes", "any")
 
 
@@ -72,6 +74,10 @@ def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
         from qasm_cost.analysis.domains.faults.domain import with_faults_followed
 
         return with_faults_followed(plan, method.initial)
+    if method.domain == "paths":
+        from qasm_cost.analysis.domains.faults.either_way import with_either_way
+
+        return with_either_way(plan)
     if method.domain != "subspace":
         plan = plan if method.domain == "pauli" else Plan(with_free_outcomes(plan.program))
         return plan, PauliDomain(plan)
@@ -104,9 +110,9 @@ def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
     if domain != "auto":
         return others
     others += [Method("angles", "any")] if input_phases(plan) else []
-    has_many_outcomes = joint_outcomes(plan) >= MANY_OUTCOMES
-    backward = faults + others if has_many_outcomes else others + faults
-    position = len(faults) if has_many_outcomes else int(not (forward and should_lead(plan)))
+    faults_lead = faults_should_lead(plan, from_zero=initial != "any")
+    backward = faults + others if faults_lead else others + faults
+    position = len(faults) if faults_lead else int(not (forward and should_lead(plan)))
     return backward[:position] + forward + backward[position:]
 
 

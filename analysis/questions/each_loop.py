@@ -6,7 +6,7 @@ from typing import Literal
 
 from flint import fmpq
 
-from qasm_cost.analysis.domains.methods import FORWARD, LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import EITHER_WAY, FORWARD, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.questions.loop_cost import Figure, LoopCosts, preferring
@@ -93,7 +93,7 @@ class Statement:
         # No one cap holds for all input angles, unless it holds without following them.
         candidates = [other for other in preferring(session, method) if other.domain != "angles"]
         # A cap for every start state is worth more than one for the all-zero start.
-        if method != FORWARD:
+        if method != FORWARD and EITHER_WAY not in candidates:
             candidates.sort(key=lambda other: other.initial == "zero")
         for candidate in candidates:
             if (

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from qasm_cost.analysis.domains.methods import FORWARD, LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import EITHER_WAY, FORWARD, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.algebra import keep
 from qasm_cost.analysis.expectation.diagram import constant
@@ -23,6 +23,7 @@ from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
 
 _NOTHING = Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(Fraction(0), Fraction(0)), at_least=0.0)
+_PAULI = Method("pauli", "any")
 
 
 class Run(NamedTuple):
@@ -42,6 +43,8 @@ class Figure(NamedTuple):
 def preferring(session: Session, method: Method | None) -> list[Method]:
     if method == LAST_RESORT:
         return [LAST_RESORT]
+    if method and method.domain == "faults":
+        return list(dict.fromkeys([method, EITHER_WAY, *session.methods]))
     return list(dict.fromkeys([method, *session.methods])) if method else session.methods
 
 
@@ -67,19 +70,19 @@ class LoopCosts:
         methods = preferring(session, total.method)
         if not charges.blocks:
             return Run(site, charges, total.method or LAST_RESORT, self._nothing)
-        if total.method == FORWARD and methods[1:]:
-            # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
-            evaluate = partial(self._evaluate, site, charges, methods[1], total)
-            glance = session.glance(methods[1], allowance, evaluate)
-            if isinstance(glance, Cost) and glance.status == "exact":
-                return Run(site, charges, methods[1], glance)
+        # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
+        if total.method == FORWARD and (run := self._glance(site, charges, methods[1:], total, allowance)):
+            return run
         outcomes: list[Cost | Setback] = []
         for method in methods:
             outcome = session.attempt(
                 method, allowance, partial(self._evaluate, site, charges, method, total)
             )
             if isinstance(outcome, Cost) and outcome.status != "unknown":
-                return Run(site, charges, method, outcome)
+                others = [_PAULI] if method == EITHER_WAY and outcome.status != "exact" else []
+                return self._glance(site, charges, others, total, allowance) or Run(
+                    site, charges, method, outcome
+                )
             outcomes.append(outcome)
         if failed := [outcome for outcome in outcomes if isinstance(outcome, Cost)]:
             return Run(site, charges, None, failed[0])
@@ -87,6 +90,18 @@ class LoopCosts:
             return None
         reason = outcomes[0].reason if outcomes else total.cost.reason
         return Run(site, charges, None, Cost("unknown", "any", reason=reason))
+
+    def _glance(
+        self, site: Site, charges: Charges, methods: list[Method], total: Answer, allowance: float
+    ) -> Run | None:
+        """An exact figure, if the first of these methods finds one at once."""
+        for method in methods[:1]:
+            cost = self._session.glance(
+                method, allowance, partial(self._evaluate, site, charges, method, total)
+            )
+            if isinstance(cost, Cost) and cost.status == "exact":
+                return Run(site, charges, method, cost)
+        return None
 
     def _evaluate(self, site: Site, charges: Charges, method: Method, total: Answer, prover: Prover) -> Cost:
         session, initial = self._session, prover.domain.initial

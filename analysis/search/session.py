@@ -46,6 +46,8 @@ class Session:
         self._totals: dict[Method, Totals] = {}
         self._latest: Prover | None = None
         self._exhausted: dict[Method, float] = {}
+        self._unfit: dict[Method, Setback] = {}
+        """The methods that could not be prepared for this program."""
 
     def totals(self, method: Method) -> Totals:
         if method not in self._totals:
@@ -75,6 +77,8 @@ class Session:
 
     def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
         """Raises OutOfTimeError."""
+        if method in self._unfit:
+            return self._unfit[method]
         # Where one metric has used up this much, the next is unlikely to do better.
         share = allowance / 20 if self._exhausted.get(method, 0) >= allowance else allowance
         try:
@@ -92,6 +96,8 @@ class Session:
         except effort.TooLargeError as cap:
             if method in self._provers:
                 self._provers[method].make_room()
+            else:
+                self._unfit[method] = Setback(str(cap), final=True)
             return Setback(str(cap), final=True)
         except RecursionError:
             return Setback("a guard reads too many variables", final=True)

@@ -1,6 +1,7 @@
 """The domain of a program whose measurements have become coins. Its only observable is the identity."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cache, partial
 from typing import Literal
 
@@ -8,6 +9,7 @@ from flint import arb
 
 from qasm_cost.analysis.domains.faults.checks import Checks
 from qasm_cost.analysis.domains.faults.explorer import Explorer
+from qasm_cost.analysis.domains.faults.fairness import as_coins, fair_qubits
 from qasm_cost.analysis.domains.faults.graph import ARRIVAL, merged
 from qasm_cost.analysis.domains.faults.rewriting import with_coins
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
@@ -61,17 +63,26 @@ def _mixed(bias: Real, parts: tuple[Diagram, ...]) -> Diagram:
     zero, one = parts[0].terms, parts[1].terms
     middle = bias.mid() if isinstance(bias, arb) else bias
     error = arb(0, bias.rad()) if isinstance(bias, arb) else numbers.ZERO
+    is_unknown = numbers.ball(bias).rad() >= 0.5
     spend(3 * (len(zero) + len(one)))
     total: Terms = {}
     for key in zero | one:
         a, b = zero.get(key, numbers.ZERO), one.get(key, numbers.ZERO)
-        total[key] = a if numbers.same(a, b) else (1 - middle) * a + middle * b + (b - a) * error
+        if numbers.same(a, b):
+            total[key] = a
+        elif is_unknown:
+            total[key] = numbers.ball(a).union(numbers.ball(b))
+        else:
+            total[key] = (1 - middle) * a + middle * b + (b - a) * error
     return leaf(total)
 
 
 def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[Plan, CoinDomain]:
     """Raises TooLargeError where the program is not of this kind."""
     checks = Checks()
+    if fair := fair_qubits(plan, from_zero=initial == "zero"):
+        plan = copy(plan)
+        plan.slices = {block: as_coins(part, fair) for block, part in plan.slices.items()}
     explorer = Explorer(plan, plan.free_qubits if initial == "any" else [], checks.watch)
     sites, hidden = merged(explorer.nodes), explorer.hidden_at
     single = {block for block in hidden if len(sites.get((block, ARRIVAL), ())) == 1}

@@ -1,21 +1,48 @@
-"""A cheap guess at whether following faults pays. It loads none of the method itself."""
+"""A cheap guess at whether following faults and parities should be tried first."""
 
 from qasm_cost.analysis.plan.build import Plan
-from qasm_cost.analysis.plan.slicing import Slice
-from qasm_cost.ir.cfg import Measure
+from qasm_cost.analysis.plan.slicing import GateStep, Slice
+from qasm_cost.ir.cfg import Measure, Noise
+from qasm_cost.ir.unitary import Angle, Hadamard, Phase, Step
 
-MANY_OUTCOMES = 12
+_MANY_OUTCOMES = 12
 """From here on the other domains, whose work doubles with each outcome, are likely to be slower."""
+_FEW_QUBITS = 6
+"""On so few they stay quick, and give exact values where faults give an enclosure."""
 
 
 def _outcomes(part: Slice) -> int:
     return sum(isinstance(each, Measure) and each.target is not None for each in part.operations)
 
 
-def joint_outcomes(plan: Plan) -> int:
-    """The most outcomes that steer one stretch in which some qubit or bit stays in use."""
+def _joint_outcomes(plan: Plan) -> int:
+    """The most outcomes that steer one stretch in which some qubit or several bits stay in use."""
     most = count = 0
     for _, part in sorted(plan.slices.items()):
         count = _outcomes(part) + (count if part.qubits or part.variables.bit_count() > 4 else 0)
         most = max(most, count)
     return most
+
+
+def _is_clifford(step: Step) -> bool:
+    if not isinstance(step, Phase) or not isinstance(step.angle, Angle):
+        return isinstance(step, Hadamard)
+    return not step.angle.radians and step.angle.pis.denominator + len(step.conditions) <= 3
+
+
+def faults_should_lead(plan: Plan, *, from_zero: bool) -> bool:
+    """Without noise, only where the answer will be exact."""
+    parts = plan.slices.values()
+    is_wide = plan.footprint(plan.slices).qubits.bit_count() > _FEW_QUBITS
+    if not is_wide and all(part.variables.bit_count() < _MANY_OUTCOMES for part in parts):
+        return False
+    operations = [operation for part in parts for operation in part.operations]
+    is_noisy = any(isinstance(op, Noise) or (isinstance(op, Measure) and op.misread) for op in operations)
+    is_clifford = not is_noisy and all(_is_clifford(op.step) for op in operations if isinstance(op, GateStep))
+    if (is_noisy or is_clifford) and _joint_outcomes(plan) >= _MANY_OUTCOMES:
+        return True
+    if is_clifford:
+        return False
+    from qasm_cost.analysis.domains.faults.fairness import fair_qubits
+
+    return fair_qubits(plan, from_zero=from_zero) == plan.footprint(plan.slices).qubits

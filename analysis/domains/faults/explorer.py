@@ -192,7 +192,9 @@ class Explorer:
         if loop := self._marks.entries.get(block):
             hidden = [mask(symbol_of(variable)) for variable, value in run.values.items() if bits_of(value)]
             known = self.hidden_at.get(block, Footprint())
-            self.hidden_at[block] = Footprint(known.variables | sum(hidden), known.qubits | run.circuit.busy)
+            self.hidden_at[block] = Footprint(
+                known.variables | sum(hidden), known.qubits | run.circuit.busy & part.qubits
+            )
             run.rounds.pop(loop.header or -1, None)
             run.rounds.update({loop.header: 0} if loop.kind == "while" and loop.header else {})
         if header in run.rounds or not (run.circuit.busy & part.qubits or run.hidden_bits(part.variables)):
