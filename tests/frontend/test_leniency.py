@@ -90,3 +90,8 @@ def test_unbounded_recursion_is_unsupported_where_it_happens(call):
         f"def f(qubit[2] q, int n) {{ bit b = measure q[0]; if (b) {{ {call} }} }} qubit[2] q; f(q, 0);"
     )
     assert run(program, [0]).is_supported and not run(program, [1] * 9).is_supported
+
+
+def test_an_argument_with_few_values_bounds_a_recursion_too():
+    program = lower("input uint[3] m; def f(int n) { x $0; if (n > 0) f(n - 1); } f(m + 1);")
+    assert [len(run(program, m=m).gates) for m in range(8)] == list(range(2, 10))

@@ -65,6 +65,9 @@ def truncated(cx: Context, expr: Expr, held: tuple[int, int] | None, type: Type)
     if last - first < _FEW_PERIODS:
         passed = [apply("<=", low + period * modulus, expr) for period in range(first + 1, last + 1)]
         value = total(expr, product(-modulus, total(first, *passed)))
+        if held and not fits(bounds(expr), (None, held[1])):
+            # No run gets past `held`, but a wide variable has no upper limit that would say so.
+            value = apply("if", apply("<=", expr, held[1]), value, held[1] - modulus * last)
     else:
         # The first arm keeps the usual case exact, where the analysis can only bound a remainder.
         is_inside = integers.conjunction(apply("<=", low, expr), apply("<=", expr, high))

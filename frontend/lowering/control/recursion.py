@@ -1,11 +1,14 @@
 """Unfolds recursion for as long as constant arguments steer it to an end."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
-from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_RECURSION_WORK
-from qasm_cost.frontend.lowering.state.context import Context, UnsupportedError
-from qasm_cost.frontend.lowering.state.values import Entity, Variable
+from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_CASES, MAX_RECURSION_WORK
+from qasm_cost.frontend.lowering.control import writes
+from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
+from qasm_cost.frontend.lowering.state.values import Entity, Variable, cells_of
 from qasm_cost.frontend.syntax.tree import Statement
+from qasm_cost.frontend.syntax.words import WORD
 from qasm_cost.ir.expr import Var
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -32,6 +35,22 @@ def unfold(
         raise UnsupportedError(
             Unmodelled(f"`{name}` calls itself without a small constant bound; write the recursion as a loop")
         )
+
+
+@contextmanager
+def by_narrow_argument(cx: Context) -> Iterator[None]:
+    """Around a call. If a recursion in it finds no end, an argument with few values may be what bounds it."""
+    endless = set(cx.endless)
+    yield
+    if cx.endless == endless or cx.cases > 1 or cx.unfolding_until is not None:
+        return
+    names = WORD.findall(cx.statement.text)
+    for cell in (cell for name in names for cell in cells_of(writes.visible(cx, name))):
+        if not isinstance(cell, Var) or cell.low is None or cell.high is None:
+            continue
+        if 1 < cell.high - cell.low < MAX_CASES and cx.graph.facts.values.get(cell.number) is None:
+            cx.endless = endless
+            raise SplitError(cell, range(cell.low, cell.high + 1), 1)
 
 
 def _ends(cx: Context, inline: Callable[[], None]) -> bool:

@@ -79,7 +79,8 @@ def call(cx: Context, subroutine: Subroutine, node: ast.FunctionCall) -> Value:
     if cx.is_live and any(caller is definition for caller in cx.calls):
         recursion.unfold(cx, definition, arguments, lambda: _inline(cx, definition, arguments, result))
     elif cx.is_live:
-        _inline(cx, definition, arguments, result)
+        with recursion.by_narrow_argument(cx):
+            _inline(cx, definition, arguments, result)
     return storage.read(cx, result)
 
 
