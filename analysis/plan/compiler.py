@@ -13,12 +13,14 @@ from qasm_cost.analysis.expectation.algebra import from_polynomial, select, to_p
 from qasm_cost.analysis.expectation.context import Context, clip, symbol_range, value_range
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, bind
 from qasm_cost.analysis.expectation.symbols import symbol_of
+from qasm_cost.analysis.plan.breadth import is_too_broad
 from qasm_cost.ir import effort
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.expr import MEANING, Expr, Op, Operator, Var
 from qasm_cost.ir.polynomial import EVERYTHING, Interval, Polynomial
 
 _MAX_CASES = 256
+_SHORT_SUM = 8
 _MAX_EFFORT = 1_500_000
 
 
@@ -30,6 +32,26 @@ class Guess(NamedTuple):
 
 def _number(value: int) -> Diagram:
     return from_polynomial(poly.constant(value))
+
+
+def _digits(expr: Expr) -> tuple[Expr, ...] | None:
+    """The bits, if it is a long sum of bits with positive weights, as a register is."""
+    if not isinstance(expr, Op) or expr.operator != "+" or len(expr.args) <= _SHORT_SUM:
+        return None
+    bits = []
+    for term in expr.args:
+        is_scaled = isinstance(term, Op) and term.operator == "*" and len(term.args) == 2
+        weight, bit = term.args if isinstance(term, Op) and is_scaled else (1, term)
+        if not isinstance(weight, int) or weight <= 0 or not _is_bit(bit):
+            return None
+        bits.append(bit)
+    return tuple(bits)
+
+
+def _is_bit(expr: Expr) -> bool:
+    if isinstance(expr, Op):
+        return expr.operator in ("^", "&", "|") and all(map(_is_bit, expr.args))
+    return expr.is_bit if isinstance(expr, Var) else expr in (0, 1)
 
 
 def within(polynomial: Polynomial, span: Interval) -> Diagram:
@@ -46,10 +68,14 @@ class Compiler:
 
     def compile(self, expr: Expr, *, as_truth: bool = False) -> Diagram:
         build = self._truth if as_truth else self._value
-        if found := effort.within(_MAX_EFFORT, lambda: clip(build(expr), self._context)):
+        is_hopeful = not is_too_broad(expr, self._is_open)
+        if is_hopeful and (found := effort.within(_MAX_EFFORT, lambda: clip(build(expr), self._context))):
             return found
         guess = self._guess(EVERYTHING)
         return select(to_polynomial(guess), [1], [ZERO, ONE]) if as_truth else guess
+
+    def _is_open(self, bit: Var) -> bool:
+        return poly.size(symbol_range(symbol_of(bit), self._context)) > 1
 
     def _guess(self, span: Interval, fact: Callable[[Polynomial], Diagram] = lambda _: ONE) -> Diagram:
         symbol = next(self._fresh)
@@ -72,6 +98,9 @@ class Compiler:
             return _number(int(low)) if low == high else from_polynomial({(symbol_of(expr),): 1})
         if expr.operator in ("not", "and", "or", "if"):
             return self._logic(expr)
+        if expr.operator in ("==", "!=") and expr.args[1] == 0 and (bits := _digits(expr.args[0])):
+            some = Op("or", bits)
+            return self._logic(some if expr.operator == "!=" else Op("not", (some,)))
         first, *others = values = [self._value(arg) for arg in expr.args]
         if expr.operator == "+":
             return algebra.add(*values)
@@ -92,8 +121,11 @@ class Compiler:
             return where(result, ZERO, ONE)
         if expr.operator == "if":
             return where(result, self._value(expr.args[1]), self._value(expr.args[2]))
-        for arg in expr.args[1:]:
-            other = self._truth(arg)
+        # From the last test to the first, so that each step only puts a node on top.
+        result, *others = sorted(
+            [result, *map(self._truth, expr.args[1:])], key=lambda d: d.form, reverse=True
+        )
+        for other in others:
             result = where(other, result, ZERO) if expr.operator == "and" else where(other, ONE, result)
         return result
 

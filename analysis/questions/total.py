@@ -115,6 +115,8 @@ class MetricSearch:
             if isinstance(outcome, Setback) and not outcome.final and not self._reasons:
                 continue
             self._methods.remove(method)
+            if method.domain == "faults" and "zero" in self._answers and not self._is_hopeful():
+                allowance *= _RIVAL
             if isinstance(outcome, Setback):
                 self._cap = self._cap or f"{self._session.busy_with()}: {outcome.reason}"
             elif outcome and method.precision == PRECISIONS[0]:

@@ -104,7 +104,7 @@ def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
         radii = sum(map(numbers.radius, group.values()), numbers.ZERO)
         step = _last_digit(group, sizes[monomial], radii)
         # Room for the wider balls with which a certificate's claim is checked.
-        rooms = [numbers.radius(v) * (fmpq(9, 8) if numbers.is_wide(v) else 8) for v in group.values()]
+        rooms = [numbers.radius(v) * (fmpq(4097, 4096) if numbers.is_wide(v) else 8) for v in group.values()]
         room = sum(rooms, numbers.ZERO)
         error = errors[monomial] + (room + step / 100 if radii else 0)
         for word, value in group.items():

@@ -52,7 +52,7 @@ def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
     step = fmpq(1, 1 << (ctx.prec // 3 if for_search else ctx.prec * 15 // 32))
     if numbers.is_wide(value):
         size = numbers.radius(value) * (fmpq(17, 16) if for_search else 1)
-        step = fmpq(2) ** (int(size.p).bit_length() - int(size.q).bit_length() - 8)
+        step = fmpq(2) ** (int(size.p).bit_length() - int(size.q).bit_length() - 16)
         return step * (numbers.ceiling(numbers.middle(value)) / step).floor(), step * (
             (size / step).ceil() + 1
         )

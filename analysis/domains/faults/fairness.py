@@ -19,9 +19,9 @@ from networkx.utils import UnionFind
 
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.dataflow import settle
+from qasm_cost.analysis.plan.masks import Masks
 from qasm_cost.analysis.plan.nest import blocks_of
 from qasm_cost.analysis.plan.slicing import GateStep, Kept, Slice, qubit_mask, qubits_of
-from qasm_cost.analysis.plan.steps import Masks
 from qasm_cost.ir import cfg
 from qasm_cost.ir.channel import PauliChannel
 from qasm_cost.ir.effort import spend
