@@ -40,6 +40,8 @@ class _Rough:
         self, costs: list[float], floors: list[float], ceilings: list[float], values: list[float]
     ) -> highspy.HighsSolution | None:
         highs, every = self._highs, list(range(len(costs)))
+        if highs.getNumCol() < len(costs):  # It refuses a column whose numbers are too large.
+            return None
         highs.setOptionValue("time_limit", highs.getRunTime() + max(effort.deadline().remaining(), 0.0))
         highs.changeColsCost(len(every), every, costs)
         highs.changeColsBounds(len(every), every, floors, ceilings)

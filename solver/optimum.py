@@ -10,6 +10,8 @@ from qasm_cost.solver.system import Linear, System
 MAX_LOAD = 150
 """Up to here a backend minimises on its own. docs/method.md has the measurements."""
 _MAX_LOAD_TO_DECIDE = 30_000
+_FEW_UNKNOWNS = 40
+_MAX_DELICATE_LOAD = 5000
 _PRIORITY = 1 << 48
 
 Ask = Callable[[System], list[Exact] | None]
@@ -84,7 +86,8 @@ def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
 
 def minimise(system: System, ask: Ask) -> Optimum | None:
     """The values satisfy the system exactly. None if none were found."""
-    small = load(system) <= MAX_LOAD
+    is_short = system.delicate and len(system.names) <= _FEW_UNKNOWNS
+    small = load(system) <= (_MAX_DELICATE_LOAD if is_short else MAX_LOAD)
     if not system.goals:
         found = None if small else _on_chosen_columns(system, ask)
         # Columns that differ only in their last bits look alike to HiGHS, so its refusal is not final.

@@ -28,6 +28,8 @@ class System:
     """To be minimised. A later one only breaks the ties of those before it."""
     tight: bool = False
     """Whether the optimum is known to be the one point that meets every row with equality."""
+    delicate: bool = False
+    """Whether its numbers may differ by more orders of magnitude than floats can tell, as powers do."""
 
     def unknown(self, prefix: str, *, free: bool = False) -> int:
         number = len(self.names)

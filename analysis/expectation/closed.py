@@ -91,14 +91,23 @@ def settled_waves(terms: _Terms, settle: Callable[[Real], tuple[Exact, Exact]]) 
     return result
 
 
+def reciprocal_range(factor: Reciprocal) -> tuple[Exact, Exact | None]:
+    """None stands for infinity."""
+    terms: Series = dict(factor.terms)
+    mean, swing = numbers.middle(terms.pop(None, numbers.ZERO)), waves.swing(terms)
+    return (
+        numbers.ONE / (mean + swing) if mean + swing > 0 else numbers.ZERO,
+        numbers.ONE / (mean - swing) if mean > swing else None,
+    )
+
+
 def whole_range(factor: Factor, value_range: powers.Range) -> Interval:
     """Integers between which it lies."""
     if isinstance(factor, Power):
         return powers.whole_range(factor, value_range)
     if isinstance(factor, Wave):
         return -1, 1
-    most = numbers.ceiling(waves.norm(dict(factor.terms)))
-    return int((1 / most).floor()) if most else 0, math.inf
+    return int((-numbers.ceiling(-reciprocal_range(factor)[0])).floor()), math.inf
 
 
 def facts(symbols: Iterable[int], value_range: powers.Range) -> Iterator[Polynomial]:

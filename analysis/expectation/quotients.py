@@ -6,6 +6,7 @@ from qasm_cost.analysis.expectation.diagram import Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.waves import Series
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
+from qasm_cost.ir.numbers import Real
 
 
 def _cancelled(numerator: Series, factors: list[Series]) -> tuple[Series, Series]:
@@ -19,6 +20,16 @@ def _cancelled(numerator: Series, factors: list[Series]) -> tuple[Series, Series
     return waves.weighted([(size, numerator)]), waves.weighted([(size, denominator)])
 
 
+def _whole_part(numerator: Series, denominator: Series) -> tuple[Real, Series]:
+    """A multiple of the denominator and the rest, if that is a constant."""
+    for wave in [wave for wave in denominator if wave][:1]:
+        whole = numerator.get(wave, numbers.ZERO) / denominator[wave]
+        rest = waves.weighted([(numbers.ONE, numerator), (-whole, denominator)])
+        if not any(rest):
+            return whole, rest
+    return numbers.ZERO, numerator
+
+
 def divided(expectation: Diagram, divisor: Series) -> Diagram:
     """In lowest terms. The divisor is exact, never negative and not 0, so the result holds off its zeros."""
     squares, rest = waves.peeled(divisor)
@@ -29,6 +40,8 @@ def divided(expectation: Diagram, divisor: Series) -> Diagram:
         for (channel, monomial, observable), series in closed.by_waves(terms).items():
             numerator, denominator = _cancelled(series, factors)
             inverse = (closed.reciprocal(denominator),) if any(denominator) else ()
+            whole, numerator = _whole_part(numerator, denominator)
+            accumulate(result, (channel, monomial, observable), whole)
             key = (channel, poly.product(monomial, inverse), observable)
             for term in closed.terms_of(numerator, key).items():
                 accumulate(result, *term)

@@ -137,6 +137,15 @@ def norm(series: Series) -> Exact:
     return sum([numbers.magnitude(value) for value in series.values()], ZERO)
 
 
+def swing(series: Series) -> Exact:
+    """At least its distance from its mean."""
+    total: Exact = ZERO
+    for slopes in frequencies(series):
+        a, b = (numbers.magnitude(series.get(Wave(slopes, is_sine), ZERO)) for is_sine in (False, True))
+        total += numbers.short_ceiling(numbers.ball(a * a + b * b).sqrt()) if a and b else a + b
+    return total
+
+
 def is_nonnegative(series: Series) -> bool:
     """Whether it is proved never to be negative. Its mean is then positive, so its zeros are rare."""
     if not series or not is_exact(series):

@@ -6,8 +6,10 @@ from collections.abc import Iterator, Mapping
 from qasm_cost.analysis.domains.pauli import words
 from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.cells import by_sign, cases
+from qasm_cost.analysis.expectation.closed import reciprocal_range
 from qasm_cost.analysis.expectation.context import Context, about, value_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
+from qasm_cost.analysis.expectation.factors import Reciprocal, factor_of, split
 from qasm_cost.analysis.expectation.summands import grouped_by_variables, specialised
 from qasm_cost.analysis.rules.positivity import inexact_symbols, obligations
 from qasm_cost.ir import numbers
@@ -26,11 +28,24 @@ def _top(low: Exact, high: Exact, span: Interval) -> Exact | None:
     return max(products)
 
 
+def _quotient_top(monomial: Monomial, observable: dict[int, Exact], context: Context) -> Exact | None:
+    divisors, rest = split(monomial, Reciprocal)
+    low = -words.ceiling({word: -value for word, value in observable.items()})
+    top = _top(low, words.ceiling(observable), value_range({rest: 1}, context))
+    for factor in map(factor_of, divisors):
+        if top and isinstance(factor, Reciprocal):
+            end = reciprocal_range(factor)[top > 0]
+            top = None if end is None else top * end
+    return top
+
+
 def case_top(coefficients: Mapping[tuple[Monomial, int], Exact], context: Context) -> Exact | None:
     groups: dict[Monomial, dict[int, Exact]] = {}
     for (monomial, word), value in coefficients.items():
         groups.setdefault(monomial, {})[word] = value
     tops: list[Exact | None] = [words.ceiling(groups.pop((), {}))]
+    for monomial in [monomial for monomial in groups if split(monomial, Reciprocal)[0]]:
+        tops.append(_quotient_top(monomial, groups.pop(monomial), context))
     scalars = {monomial: group[0] for monomial, group in groups.items() if set(group) == {0}}
     lead = next(iter(scalars.values()), numbers.ONE)
     ratios = {m: ratio for m, value in scalars.items() if not isinstance(ratio := value / lead, numbers.Surd)}

@@ -72,7 +72,9 @@ def _waves_in(powers: list[Diagram]) -> list[Wave | None]:
 
 def _recurrence(equation: Equation, consultant: Consultant) -> Witness | None:
     powers, watch = [equation.canonical(equation.constant.value)], CounterWatch(equation, _MAX_ORDER)
-    while len(powers) <= _MAX_ORDER and watch.accepts(powers[-1]):
+    is_exact = not equation.constant.loose and recurrence.is_bounded_and_exact(equation, powers[0])
+    is_wanted = is_exact and isinstance(equation.domain, AngleDomain)
+    while is_wanted and len(powers) <= _MAX_ORDER and watch.accepts(powers[-1]):
         powers.append(equation.next_power(powers[-1]))
         basis = _waves_in(powers)
         fits = all(recurrence.is_bounded_and_exact(equation, power) for power in powers)

@@ -1,6 +1,7 @@
 """Tries templates with powers, and says when one is better than the polynomial that is already proved."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 from flint import fmpq
 
@@ -11,29 +12,28 @@ from qasm_cost.analysis.expectation.factors import Power, split
 from qasm_cost.analysis.expectation.summands import specialised
 from qasm_cost.analysis.rules.extremes import highest
 from qasm_cost.analysis.rules.invariant import InvariantWitness
-from qasm_cost.analysis.search.growth import growth_of
+from qasm_cost.analysis.search.growth import powers_for
+from qasm_cost.analysis.search.synthesis import Settings
 from qasm_cost.analysis.search.templates import TemplateSearch, plain_degree
 from qasm_cost.analysis.transformer.equation import Equation, Solution
-from qasm_cost.ir import effort
 
 _MAX_DEGREE = 2
 _ROUNDING = fmpq(1, 10**13)
-_EFFORT_FOR_STEPS = 300_000
 
 
 def invariants_with_powers(
     equation: Equation, known: Solution | None, templates: TemplateSearch
 ) -> Iterator[InvariantWitness]:
-    growth = effort.within(_EFFORT_FOR_STEPS, lambda: growth_of(equation))
-    if growth is None or not growth.factors or equation.constant.value.has_hazards:
+    if equation.constant.value.has_hazards:
         return
+    factors = powers_for(equation, is_last_hope=known is None)
     cost = plain_degree(algebra.where(equation.returning, equation.constant.value, ZERO))
-    if known is not None:
-        degrees = [plain_degree(known.value)]
-    else:
-        degrees = [cost, cost + 1] if growth.restarts else []
-    for degree in [degree for degree in degrees if degree <= _MAX_DEGREE]:
-        if found := templates.find_with_powers(equation, degree, growth.factors):
+    degrees = [cost, cost + 1] if known is None else [plain_degree(known.value)]
+    # Rounding an approximate solution would spoil a chance of exactly 1, which an enclosing loop may need.
+    ways = (False,) if known and equation.linear(equation.returning).value.has_balls else (True, False)
+    for equal, degree in product(ways, [degree for degree in degrees if degree <= _MAX_DEGREE]):
+        settings = Settings(degree, observables="free", factors=factors, equal=equal)
+        if factors and (found := templates.find_with_powers(equation, settings)):
             yield found
 
 

@@ -6,17 +6,28 @@ such a b because its p_d add up to less than 1, and a walk has one on the side t
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
 from flint import arb, fmpq, fmpq_poly
 
 from qasm_cost.analysis.expectation import algebra, powers, symbols
-from qasm_cost.analysis.expectation.diagram import ONE, UNIT, ZERO, Diagram, Terms, leaf, leaves, parts_of
-from qasm_cost.analysis.expectation.factors import Power, factor_of
+from qasm_cost.analysis.expectation.diagram import (
+    ONE,
+    UNIT,
+    ZERO,
+    Diagram,
+    Terms,
+    keys_of,
+    leaf,
+    leaves,
+    parts_of,
+)
+from qasm_cost.analysis.expectation.factors import Power, factor_of, split
 from qasm_cost.analysis.search.drift import spare_symbol
-from qasm_cost.analysis.transformer.equation import Equation
-from qasm_cost.ir import numbers
+from qasm_cost.analysis.transformer.equation import Equation, as_an_attempt
+from qasm_cost.ir import effort, numbers
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.numbers import Exact, Real
 from qasm_cost.ir.polynomial import Monomial, Polynomial
@@ -26,6 +37,7 @@ _MAX_COUNTERS = 2
 _MAX_STEP = 64
 _MAX_FIXED_LIMIT = 2000
 _MAX_FACTORS = 4
+_EFFORT = 300_000
 _SETTLING_ROUNDS = 3
 _MAX_BASE = 2**60
 _DIGITS, _ROUGH_DIGITS = 15, 2
@@ -36,11 +48,6 @@ class _Steps(NamedTuple):
     """Of each distance that the counter may move by."""
     restarts: list[Polynomial]
     """The other values that it may get."""
-
-
-class Growth(NamedTuple):
-    factors: tuple[Monomial, ...]
-    restarts: bool
 
 
 def _settled(equation: Equation, chance: Diagram) -> Real:
@@ -70,7 +77,9 @@ def _steps_in(equation: Equation, part: Diagram, counter: int, mark: int) -> _St
             terms: Terms = {
                 (0, (), key[2]): chance for key, chance in part.terms.items() if key[:2] == (0, monomial)
             }
-            steps.chances[moved.get((), 0)] = _settled(equation, leaf(terms))
+            chance = _settled(equation, leaf(terms))
+            # A ball anywhere in the round needs the room that a rounded base leaves.
+            steps.chances[moved.get((), 0)] = numbers.ball(chance) if part.has_balls else chance
         elif not any(symbols.monomial_mask(term) & equation.writes for term in value):
             steps.restarts.append(value)
     return steps
@@ -105,7 +114,7 @@ def _exact_root(chances: dict[int, Real]) -> Exact | None:
     return next((root for root, _ in excess.roots() if root > 1), None)
 
 
-def _base(chances: dict[int, Real]) -> Exact | None:
+def _base(chances: dict[int, Real], *, roughly: bool) -> Exact | None:
     """The b > 1 above, or a short number just over it. That errs on the side on which a bound holds."""
     balls = {step: numbers.ball(chance) for step, chance in chances.items()}
 
@@ -121,7 +130,7 @@ def _base(chances: dict[int, Real]) -> Exact | None:
         middle = (low + high) / 2
         low, high = (low, middle) if excess(middle) > 0 else (middle, high)
     # A walk's bound has slack anyway, and short numbers keep its system small.
-    digits = _DIGITS if excess(fmpq(1)) < 0 else _ROUGH_DIGITS
+    digits = _ROUGH_DIGITS if roughly and not excess(fmpq(1)) < 0 else _DIGITS
     step = fmpq(10) ** (math.floor(math.log10(float(high - 1))) + 1 - digits)
     return step * ((high / step).ceil() + (digits == _DIGITS))
 
@@ -136,20 +145,35 @@ def _limits(equation: Equation, counter: int, direction: int) -> Iterator[Polyno
             yield poly.add({}, rest, -factor)
 
 
-def growth_of(equation: Equation) -> Growth:
-    tested = symbols.members(equation.returning.reads & equation.writes)
-    found: dict[Monomial, None] = {}
-    restarts = False
-    for counter in [symbol for symbol in tested if symbol > 0 and not symbols.is_bit(symbol)][:_MAX_COUNTERS]:
-        for steps, direction in product(list(_steps(equation, counter)), (1, -1)):
-            limits = list(_limits(equation, counter, direction))
-            base = _base({step * direction: p for step, p in steps.chances.items()}) if limits else None
-            if base is None:
-                continue
-            here: Polynomial = {(counter,): 1}
-            ends = product([here, *limits], steps.restarts) if steps.restarts else product([here], limits)
-            for end, start in ends:
+def _inherited(equation: Equation, counter: int) -> Iterator[Monomial]:
+    """A cost that is a power of the counter sums to that power at the counter's limit."""
+    for key in keys_of(equation.constant.value):
+        for limit in [*_limits(equation, counter, 1), *_limits(equation, counter, -1)]:
+            yield powers.substituted(split(key[1], Power)[0], {counter: limit})[0]
+
+
+def _own(equation: Equation, counter: int, is_last_hope: bool) -> Iterator[Monomial]:
+    here: Polynomial = {(counter,): 1}
+    for steps, direction in product(list(_steps(equation, counter)), (1, -1)):
+        limits = list(_limits(equation, counter, direction))
+        chances = {step * direction: chance for step, chance in steps.chances.items()}
+        if limits and (base := _base(chances, roughly=not is_last_hope)) is not None:
+            # A cost that no polynomial bounds grows with the distance from where the counter falls back to.
+            starts = steps.restarts or [{}] * is_last_hope
+            for end, start in product([here, *limits], starts) if starts else product([here], limits):
                 exponent = {term: direction * k for term, k in poly.add(end, start, -1).items() if term}
-                found[powers.power(base, exponent)[0]] = None
-            restarts |= bool(steps.restarts)
-    return Growth(tuple([monomial for monomial in found if monomial][:_MAX_FACTORS]), restarts)
+                yield powers.power(base, exponent)[0]
+
+
+def powers_for(equation: Equation, *, is_last_hope: bool) -> tuple[Monomial, ...]:
+    tested = symbols.members(equation.returning.reads & equation.writes)
+    counters = [symbol for symbol in tested if symbol > 0 and not symbols.is_bit(symbol)][:_MAX_COUNTERS]
+
+    def guess() -> list[Monomial]:
+        return [
+            m for x in counters for m in (*_own(equation, x, is_last_hope), *_inherited(equation, x)) if m
+        ]
+
+    with as_an_attempt(), suppress(effort.TooLargeError):
+        return tuple(dict.fromkeys(effort.within(_EFFORT, guess) or ()))[:_MAX_FACTORS]
+    return ()

@@ -141,15 +141,17 @@ class Prover(Sharing):
 
     def _with_powers(self, equation: Equation, known: _Proof | None) -> _Proof | None:
         """A template with powers, where polynomials give nothing or leave slack."""
+        best, holds = None, partial(self._is_nonnegative, equation)
         with as_an_attempt():
             for witness in invariants_with_powers(equation, known and known.solution, self._templates):
                 found = self._checked(equation, witness)
-                holds = partial(self._is_nonnegative, equation)
                 if found and (
                     not known or is_gain(equation, known.solution, found.solution, found.is_tight, holds)
                 ):
-                    return found
-        return None
+                    best = found
+                if best and (known or best.is_tight or not witness.inductive):
+                    break
+        return best
 
     def _is_nonnegative(self, equation: Equation, expectation: Diagram, given: Context | None = None) -> bool:
         solve = partial(self._consultant.solve, equation.place)

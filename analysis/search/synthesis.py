@@ -9,7 +9,7 @@ from flint import fmpq
 
 from qasm_cost.analysis.expectation import algebra, powers, symbols
 from qasm_cost.analysis.expectation.context import Context, about, facts, symbol_range
-from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, keys_of
+from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, keys_of, leaf, leaves
 from qasm_cost.analysis.expectation.factors import Power, factor_of, has_factors, split
 from qasm_cost.analysis.readout.constraints import Posed, with_values
 from qasm_cost.analysis.rules import invariant, positivity
@@ -28,6 +28,7 @@ from qasm_cost.solver.system import Linear, System
 
 _MAX_FREE_OBSERVABLES = 12
 _PADDING = fmpq(1, 1 << 38)
+_ROOM = fmpq(1, 1 << 44)
 _FAR = 10**6
 """Minimising the value this far out minimises the leading coefficients first."""
 _FAR_FOR_POWERS = 16
@@ -47,6 +48,8 @@ class Settings(NamedTuple):
     another, only then do those cancel exactly."""
     factors: tuple[Monomial, ...] = ()
     """Powers for the outermost template, besides the factors that the loop's cost has."""
+    equal: bool = False
+    """Whether a round must keep the invariant exactly, which leaves equations and nothing to minimise."""
 
 
 class Entry(NamedTuple):
@@ -152,6 +155,8 @@ class Synthesis:
 
     def solve(self, consultant: Consultant) -> list[Diagram] | None:
         """The invariant of each entry, or None if there are none of this shape."""
+        if self.settings.equal:
+            return self._solve_exactly(consultant)
         pinned = self._pinned() if self.is_pinned else {}
         slack: Linear = {}
         for entry in self.entries:
@@ -163,6 +168,9 @@ class Synthesis:
         entered, anywhere, inner = self._objectives()
         # Only an invariant without slack can be exact.
         self._system.goals = [entered, anywhere, self._steepest_slopes(), inner, slack]
+        self._system.delicate = any(
+            split(key[1], Power)[0] for e in self.entries for key in keys_of(e.template)
+        )
         model = consultant.solve(self.entries[0].equation.place, self._system)
         if model is None:
             return None
@@ -172,6 +180,29 @@ class Synthesis:
             consultant.keep("upper invariant", self._system, [_posed(e, pinned) for e in self.entries])
         values = dict(enumerate(model)) | pinned
         return [with_values(entry.template, values) for entry in self.entries]
+
+    def _solve_exactly(self, consultant: Consultant) -> list[Diagram] | None:
+        rows = [
+            row
+            for entry in self.entries
+            for case in positivity.obligations(entry.claims[1], entry.equation.context, lambda _: ())
+            for _, row in sorted(case.claim.items(), key=lambda item: (not item[0][1], -len(item[0][0])))
+        ]
+        if any(entry.claims[1].has_balls for entry in self.entries):
+            values = dict.fromkeys(range(len(self._system.names)), numbers.ZERO) | best_effort(
+                rows, approximate=True
+            )
+            return [_with_room(entry.equation, with_values(entry.template, values)) for entry in self.entries]
+        for row in rows:
+            self._system.require(
+                {u: value for u, value in row.items() if u is not None}, -row.get(None, numbers.ZERO)
+            )
+        self._system.delicate = True
+        if (model := consultant.solve(self.entries[0].equation.place, self._system)) is None:
+            return None
+        if consultant.keeps:
+            consultant.keep("upper invariant", self._system, [_posed(e, {}) for e in self.entries])
+        return [with_values(entry.template, dict(enumerate(model))) for entry in self.entries]
 
     def _steepest_slopes(self) -> dict[int, Exact]:
         """Breaks ties among linear bounds evenly: n + m, and not 2 n."""
@@ -205,6 +236,20 @@ class Synthesis:
             for unknown, value in [item for case in cases for item in _far_value(*case, known).items()]:
                 objective[unknown] = objective.get(unknown, numbers.ZERO) + value
         return objectives
+
+
+def steady_part(equation: Equation, value: Diagram) -> Diagram:
+    """The sizes of its constants and of its powers that the loop leaves alone. No round can raise that."""
+    sizes: Terms = {}
+    for (_, monomial, word), size in [term for part in leaves(value) for term in part.terms.items()]:
+        if not (word or split(monomial, Power)[1] or symbols.monomial_mask(monomial) & equation.writes):
+            algebra.accumulate(sizes, (0, monomial, 0), numbers.short_ceiling(numbers.magnitude(size)))
+    return leaf(sizes)
+
+
+def _with_room(equation: Equation, value: Diagram) -> Diagram:
+    """A little more than an approximate solution, in ways that give every round some slack."""
+    return algebra.weighted_sum([(1 + _ROOM, value), (_ROOM, steady_part(equation, value))])
 
 
 def _posed(entry: Entry, pinned: dict[int, Exact]) -> Posed:

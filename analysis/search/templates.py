@@ -6,15 +6,16 @@ from functools import partial
 
 from flint import fmpq
 
-from qasm_cost.analysis.expectation import algebra, symbols
+from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram, Terms, keys_of, map_terms
-from qasm_cost.analysis.expectation.factors import Power, split
+from qasm_cost.analysis.expectation.factors import Power, has_factors, split
 from qasm_cost.analysis.expectation.hazards import without_hazards
 from qasm_cost.analysis.rules import invariant
 from qasm_cost.analysis.rules.invariant import InvariantWitness, LowerEnd
 from qasm_cost.analysis.search.consultant import Consultant
+from qasm_cost.analysis.search.growth import powers_for
 from qasm_cost.analysis.search.shapes import Shape, TooWideError, choice_shape, loop_shape
-from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels
+from qasm_cost.analysis.search.synthesis import Settings, Synthesis, scratch_channels, steady_part
 from qasm_cost.analysis.search.witnesses import certificates
 from qasm_cost.analysis.transformer.equation import Equation, Solution, as_an_attempt
 from qasm_cost.ir import effort, numbers
@@ -25,6 +26,8 @@ from qasm_cost.solver.handelman import Vector
 
 MAX_DEGREE = 3
 _EFFORT_FOR_A_BOUND = 20_000_000
+_NEAR = fmpq(1, 1 << 50)
+_ROOM = fmpq(1 << 20)
 _EFFORT_FOR_POWERS = 1_500_000
 _EFFORT_FOR_EXACTNESS = 400_000
 _SHORTFALLS = (fmpq(1, 1 << 54), fmpq(1, 1 << 46))
@@ -69,6 +72,23 @@ def _without_specks(terms: Terms) -> Terms:
     sizes = {key: numbers.magnitude(value) for key, value in terms.items()}
     least = max(sizes.values(), default=numbers.ZERO) / 10**13
     return {key: value for key, value in terms.items() if not key[1] or sizes[key] > least}
+
+
+def _snapped(terms: Terms) -> Terms:
+    """Balls push a constant such as a chance of 1 up a little. Smaller powers can make up for its return."""
+    result: Terms = {}
+    for key, value in terms.items():
+        nearest = (numbers.ceiling(value) + numbers.HALF).floor()
+        is_near = numbers.magnitude(value - nearest) < _NEAR
+        result[key] = value * (1 - 16 * _NEAR) if has_factors(key[1]) else fmpq(nearest) if is_near else value
+    return result
+
+
+def _times(value: Diagram, factor: Monomial, size: numbers.Real) -> Diagram:
+    """Leaves powers of one base apart, so that a product of premises can match them."""
+    return map_terms(
+        value, lambda terms: {(c, poly.product(m, factor), w): v * size for (c, m, w), v in terms.items()}
+    )
 
 
 class TemplateSearch:
@@ -130,10 +150,7 @@ class TemplateSearch:
         found = self._climb(equation, _ladder(equation, MAX_DEGREE), _EFFORT_FOR_A_BOUND)
         return self._with_decay(equation, found) if found and exactly else found
 
-    def find_with_powers(
-        self, equation: Equation, degree: int, factors: tuple[Monomial, ...]
-    ) -> InvariantWitness | None:
-        settings = Settings(degree, observables="free", factors=factors)
+    def find_with_powers(self, equation: Equation, settings: Settings) -> InvariantWitness | None:
         with suppress(effort.TooLargeError):
             found = self._climb(equation, [settings], _EFFORT_FOR_POWERS)
             return found and self._with_decay(equation, found)
@@ -148,17 +165,23 @@ class TemplateSearch:
             witness = witness._replace(lower=self._lower_end(equation, witness.invariant))
         if (witness.inductive and not witness.lower) or equation.is_counted:
             return witness
-        summed = equation.with_constant(found.value)
-        ladder = [
-            settings for settings in _ladder(summed, MAX_DEGREE + 1) if settings == Settings(settings.degree)
-        ]
-        # The value times the number of rounds, of which each may have a power that the loop leaves alone.
-        factors = sorted({split(key[1], Power)[0] for key in keys_of(witness.invariant)} - {()})
-        steady = [factor for factor in factors if not symbols.monomial_mask(factor) & equation.writes]
-        if factors:
-            products = tuple([poly.product(a, b) for a in steady for b in factors])
-            ladder = [Settings(plain_degree(found.value) + more, factors=products) for more in (0, 1)]
-        return witness._replace(decay=self._climb(summed, ladder, _EFFORT_FOR_EXACTNESS))
+        return witness._replace(decay=self._decay(equation.with_constant(found.value), witness.invariant))
+
+    def _decay(self, summed: Equation, value: Diagram) -> InvariantWitness | None:
+        """A bound on the sum of all L^n G."""
+        if any(split(key[1], Power)[0] for key in keys_of(value)):
+            # That is at most the largest G times the number of rounds, and G is about that number.
+            most = algebra.scale(algebra.add(ONE, steady_part(summed, value)), _ROOM)
+            with as_an_attempt(), suppress(effort.TooLargeError):
+                guess = algebra.add(*[_times(value, key[1], size) for key, size in most.terms.items()])
+                if found := effort.within(_EFFORT_FOR_EXACTNESS, lambda: self._witness(summed, guess)):
+                    return found
+        ladder = [rung for rung in _ladder(summed, MAX_DEGREE + 1) if rung == Settings(rung.degree)]
+        if factors := powers_for(summed, is_last_hope=True):
+            ladder.insert(0, Settings(plain_degree(value), factors=factors, equal=True))
+        with suppress(effort.TooLargeError):
+            return self._climb(summed, ladder, _EFFORT_FOR_EXACTNESS)
+        return None
 
     def _lower_end(self, equation: Equation, upper: Diagram) -> LowerEnd | None:
         # Its ball would be far wider than others, which would cost an enclosing template its last digits.
@@ -195,7 +218,8 @@ class TemplateSearch:
         self._rays = synthesis.rays
         self._hints = [(entry.equation.place, algebra.scale(value, entry.scale)) for entry, value in inner]
         try:
-            plain = map_terms(invariants[0], _without_specks)
+            snaps = settings.factors and not settings.equal and synthesis.entries[0].claims[1].has_balls
+            plain = map_terms(invariants[0], _snapped if snaps else _without_specks)
             found = self._witness(equation, plain) if plain is not invariants[0] else None
             return found or self._witness(equation, invariants[0])
         finally:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from qasm_cost.analysis.domains.base import Domain, crude_ceiling
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
+from qasm_cost.analysis.expectation.factors import has_factors
 from qasm_cost.analysis.rules import positivity
 from qasm_cost.analysis.rules.positivity import Obligation, Proof
 from qasm_cost.ir import numbers
@@ -78,7 +79,7 @@ def _certificate(
 ) -> Certificate | None:
     if positivity.holds(obligation, {}, domain):
         return {}
-    system = System()
+    system = System(delicate=any(has_factors(monomial) for monomial, _ in obligation.claim))
     rays = [*positive_observables(obligation, domain), *known]
     multipliers = require_nonnegative(system, obligation.claim, obligation.premises, rays)
     if (model := solve(system)) is None:
