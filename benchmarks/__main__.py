@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import others, paper, scaling, targets
+from benchmarks import others, paper, scaling, schedules, targets
 from benchmarks.families import FAMILIES
 from benchmarks.measure import IMPORTS, Bench
 
@@ -14,6 +14,7 @@ from benchmarks.measure import IMPORTS, Bench
 SECTIONS = {
     "paper": lambda bench, _: paper.report(bench),
     "targets": lambda bench, _: targets.report(bench),
+    "schedules": lambda bench, _: schedules.report(bench),
     "scaling": scaling.report,
     "largest": scaling.report_largest,
     "estimators": lambda bench, _: others.report_estimators(bench),

@@ -2,7 +2,6 @@
 
 import os
 import sys
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ def device_from(source: object) -> Device:
     """Raises UsageError, or TypeError for an object of another kind."""
     if isinstance(source, str | os.PathLike):
         return load_device(Path(source))
-    return parse_device(source if isinstance(source, Mapping) else _properties(source), "device", "device")
+    return parse_device(source if isinstance(source, dict) else _properties(source), "device", "device")
 
 
 def with_latency(device: Device | None, latency: object, where: str) -> Device | None:

@@ -24,21 +24,26 @@ def of_metric(name: str, cost_model: Mapping[str, Prices], placement: Placement 
     if name in cost_model:
         return _of_prices(name, cost_model[name])
     if name in DEPTHS:
-        return _of_depth(name)
+        return _of_depth(name, placement.device.gates if placement and name != "t-depth" else frozenset())
     assert placement is not None
     device = placement.device
     return Durations(placement.length, device.latency_ns or Fraction(0), device.gates, has_lengths=True)
 
 
-def _of_depth(name: str) -> Durations:
+def _of_depth(name: str, native: frozenset[str]) -> Durations:
+    """A native gate is one layer, whatever its body holds."""
     gates = metric_named(DEPTHS[name], {})
 
     def price(operation: cfg.Operation) -> Fraction | int | AtMost:
+        if isinstance(operation, cfg.Gate | cfg.GateEnd) and not native.isdisjoint(operation.within):
+            return 0
+        if isinstance(operation, cfg.GateEnd):
+            return int(name == "depth" or len(operation.qubits) == 2)
         is_delay = isinstance(operation, cfg.Delay) and operation.role == "delay"
         is_layer = name == "depth" and (is_delay or isinstance(operation, cfg.Measure | cfg.Reset))
         return 1 if is_layer else gates(operation)
 
-    return Durations(price)
+    return Durations(price, named_gates=native)
 
 
 def _of_prices(name: str, prices: Prices) -> Durations:

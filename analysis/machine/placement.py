@@ -31,7 +31,10 @@ class Placement:
                     self._uses.setdefault(("delay", (qubit,)), operation.span)
                 if operation.unit == "dt" and operation.qubits and operation.amount != 0:
                     self._in_samples = self._in_samples or operation.span
-        faults = {fault.span: fault for use, span in self._uses.items() if (fault := self._fault(use, span))}
+        faults: dict[Span, Diagnostic] = {}
+        for use, span in self._uses.items():
+            if fault := self._fault(use, span):
+                faults.setdefault(span, fault)
         if faults:
             raise ProgramError(list(faults.values())[:_MOST_ERRORS])
 
