@@ -15,10 +15,12 @@ import time
 import traceback
 from collections import Counter, defaultdict
 from pathlib import Path
+from types import SimpleNamespace
 
 # Threads only slow down matrices this small. This must be set before numpy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from qasm_cost.ir import deadline
 from tests.differential.claims import examine
 from tests.differential.claims.verdict import WEAKNESSES, Finding, Verdict
 from tests.differential.families import FAMILIES, case_of, family_of
@@ -38,9 +40,15 @@ def judge(family, seed, number, timeout):
     return verdict, time.process_time() - started
 
 
-def _pool():
+def prepare_process():
     # The parser's tables are large, and the collector would walk them again and again.
-    return multiprocessing.Pool(1, gc.set_threshold, (100_000,))
+    gc.set_threshold(100_000)
+    # Time limits count processor time, so that a busy machine gives the same answers.
+    deadline.time = SimpleNamespace(monotonic=time.process_time)
+
+
+def _pool():
+    return multiprocessing.Pool(1, prepare_process)
 
 
 class Worker:
@@ -50,7 +58,7 @@ class Worker:
         self.pool, self.timeout = _pool(), timeout
 
     def judge(self, *identity):
-        patience = 5 * self.timeout + 20
+        patience = 20 * self.timeout + 40
         try:
             return self.pool.apply_async(judge, (*identity, self.timeout)).get(patience)
         except multiprocessing.TimeoutError:
@@ -74,6 +82,8 @@ class Tally:
         tables["Programs"][family] += 1
         tables["Processor seconds"][family] += seconds
         tables["Claims checked"].update(verdict.checked)
+        tables[f"Claims checked in {family}"].update(verdict.checked)
+        tables["Domains and rules, by number of programs"].update(verdict.reached)
         tables["Findings, by number of programs"].update({f.kind for f in verdict.findings} or ["none"])
         causes = [
             f for f in verdict.findings if f.kind in ("crash", "certificate-refused", "needless-unknown")
@@ -84,8 +94,10 @@ class Tally:
         if self.path:
             self.path.write_text(json.dumps(self.tables, indent=1))
         for title, counts in self.tables.items():
+            if title.startswith("Claims checked in"):
+                continue
             print(f"\n{title}: {counts.total():.0f}")
-            for name, count in counts.most_common(40):
+            for name, count in counts.most_common(50):
                 print(f"{count:7.0f}  {name}")
 
 
@@ -111,7 +123,7 @@ def arguments(module, description):
     parser.add_argument("--family", action="append", choices=FAMILIES, help="repeatable; default: all")
     parser.add_argument("--save", type=Path, metavar="DIR", help="write DIR/KIND/NAME.qasm for each finding")
     parser.add_argument("--tally", type=Path, metavar="FILE", help="add the counts to those in this file")
-    parser.add_argument("--timeout", type=float, default=3, help="seconds for each analysis")
+    parser.add_argument("--timeout", type=float, default=3, help="processor seconds for each analysis")
     parser.add_argument(
         "--seconds", type=float, default=float("inf"), help="start no program after this long"
     )

@@ -17,6 +17,8 @@ def examine(case, timeout, further_check=None):
     verdict.seconds, reports = time.process_time() - started, [main.report]
     if case.rival and verdict.seconds < timeout / 2:
         reports.append(answer(**case.rival).report)
+        if "domain" in case.rival and _has_bound(reports[-1]):
+            verdict.reached.add(f"domain {case.rival['domain']}, forced")
         agreement.check(truth, *reports, verdict)
     for report in reports:
         totals.check(truth, report, verdict)
@@ -25,8 +27,13 @@ def examine(case, timeout, further_check=None):
         if further_check:
             further_check(case, report, verdict)
     totals.check_strength(truth, main.report, verdict)
-    if any(cost.status in FINITE for cost in main.report.metrics.values()):
+    if _has_bound(main.report):
         verdict.count("certificate")
+        verdict.note_methods(main.certificate)
         if why := refusal(case.text, main.certificate):
             verdict.add("certificate-refused", why)
     return verdict
+
+
+def _has_bound(report):
+    return any(cost.status in FINITE for cost in report.metrics.values())

@@ -29,6 +29,8 @@ class Verdict:
     findings: list = field(default_factory=list)
     checked: Counter = field(default_factory=Counter)
     """How many claims of each kind were held against the reference."""
+    reached: set = field(default_factory=set)
+    """The domains and rules in the certificates."""
     seconds: float = 0
     """The processor time of the main analysis."""
 
@@ -37,6 +39,12 @@ class Verdict:
 
     def count(self, kind):
         self.checked[kind] += 1
+
+    def note_methods(self, tree):
+        if isinstance(tree, dict):
+            self.reached.update(f"{key} {tree[key]}" for key in ("domain", "rule") if key in tree)
+        for part in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
+            self.note_methods(part)
 
     @property
     def bugs(self):

@@ -13,7 +13,12 @@ from importlib import import_module
 
 FAMILIES = {info.name: import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__)}
 _RIVALS = (
-    *[{"solver": "cvc5"}, {"domain": "pauli"}, {"domain": "subspace"}] * 2,
+    {"solver": "cvc5"},
+    {"domain": "pauli"},
+    {"domain": "subspace"},
+    {"domain": "forward"},
+    {"domain": "forward", "initial": "zero"},
+    {"domain": "faults"},
     {"shares": True, "survival": True},
     {"initial": "zero"},
     *[{}] * 12,
