@@ -24,6 +24,7 @@ from qasm_cost.ir import deadline
 from tests.differential.claims import examine
 from tests.differential.claims.verdict import WEAKNESSES, Finding, Verdict
 from tests.differential.families import FAMILIES, case_of, family_of
+from tests.shapes import remember_shapes
 
 
 def judge(family, seed, number, timeout):
@@ -43,6 +44,7 @@ def judge(family, seed, number, timeout):
 def prepare_process():
     # The parser's tables are large, and the collector would walk them again and again.
     gc.set_threshold(100_000)
+    remember_shapes()
     # Time limits count processor time, so that a busy machine gives the same answers.
     deadline.time = SimpleNamespace(monotonic=time.process_time)
 

@@ -15,6 +15,8 @@ def check(truth, report, verdict):
         verdict.count(f"{_kind_of(truth.case, metric)} {cost.status}")
         if cost.at_least is not None:
             verdict.count("at_least")
+        if cost.status in FINITE and not converges(metric, truth.covered(cost)):
+            verdict.count("held only against a lower bound of the reference")
         for kind, detail in false_claims(truth, metric, cost):
             verdict.add(kind, f"{metric}: {detail}")
 

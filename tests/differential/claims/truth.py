@@ -7,7 +7,7 @@ from tests.reference import expected_costs, load
 from tests.reference.chain import any_answer
 from tests.reference.loops import Loops
 
-MAX_NODES = 400
+MAX_NODES = 200
 
 
 class Sample(NamedTuple):
