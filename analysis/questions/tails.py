@@ -2,7 +2,7 @@
 
 With b the chance of starting a round, that probability is L^n b. The first powers are computed outright.
 Far ones come from a small matrix that mimics L, with its error carried along. Where neither applies there
-is Markov's inequality.
+are Chernoff's bound, for a loop that counts, and Markov's inequality.
 """
 
 import math
@@ -17,6 +17,7 @@ from qasm_cost.analysis.expectation import algebra
 from qasm_cost.analysis.expectation.context import Context, form_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.plan.charges import Charges, round_starts
+from qasm_cost.analysis.questions.chernoff import Chernoff
 from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.rules.residual import largest_norm
 from qasm_cost.analysis.rules.sites import Site
@@ -175,6 +176,11 @@ class Tail:
         from_entry = self._site.at_entry(prover, self._charges).value
         return self._top(from_entry, self._site.given), self._top(anywhere, prover.plan.context_at(header))
 
+    @cached_property
+    def _chernoff(self) -> Chernoff | None:
+        is_wanted = self._outright and not self._outright[0].has_hazards and self._mimic is None
+        return Chernoff(self._equation) if is_wanted else None
+
     def _markov(self, rounds: int) -> list[Exact]:
         from_entry, anywhere = self._means
         bounds = [] if from_entry is None else [from_entry / (rounds + 1)]
@@ -212,7 +218,9 @@ class Tail:
         if rounds >= self._trip_count():
             return numbers.ZERO
         found = [numbers.ONE, self._power_outright(rounds), self._power_mimicked(rounds)]
-        found += self._markov(rounds) if rounds >= len(self._outright) else []
+        if rounds >= len(self._outright):
+            found += self._markov(rounds)
+            found += [self._chernoff.beyond(rounds)] if self._chernoff else []
         return min(bound for bound in found if bound is not None)
 
     def _reaches(self, risk: fmpq) -> bool:

@@ -1,7 +1,9 @@
 """The number of rounds after which a loop has ended with a given probability."""
 
 import math
+from collections import defaultdict
 from fractions import Fraction
+from itertools import product
 
 import pytest
 
@@ -45,11 +47,27 @@ def test_a_tie_is_decided_exactly():
     assert [cap_of(RETRY, confidence) for confidence in ("0.75", "0.7500001")] == [2, 3]
 
 
-def test_a_long_walk_gets_a_sound_cap():
-    cap = cap_of("int k = 0; while (k < 500) { if (flip(c)) k += 1; }")
-    # At least 500 heads among 1100 tosses is the first to reach 99.9%, give or take one toss.
-    assert sum(math.comb(cap, heads) for heads in range(500)) * 1000 <= 2**cap
-    assert cap <= 1000 * 1000
+def least_cap(moves, distance):
+    """For a counter that makes each move with its chance, until it has gone this far."""
+    alive, rounds = {0: 1.0}, 0
+    while sum(alive.values()) > 0.001:
+        before, alive, rounds = alive, defaultdict(float), rounds + 1
+        for (place, mass), (move, chance) in product(before.items(), moves.items()):
+            if place + move < distance and mass > 1e-15:
+                alive[place + move] += mass * chance
+    return rounds
+
+
+@pytest.mark.parametrize(
+    ("body", "moves", "distance"),
+    [
+        ("int k = 0; while (k < 200) { if (flip(c)) k += 1; }", {1: 0.5, 0: 0.5}, 200),
+        ("int k = 150; while (k > 0) { if (bias(c)) k += 1; else k -= 1; }", {-1: BIAS, 1: 1 - BIAS}, 150),
+    ],
+)
+def test_a_counted_loop_gets_a_cap_within_twice_the_least(body, moves, distance):
+    least = least_cap(moves, distance)
+    assert least <= cap_of(body) <= 2 * least
 
 
 def test_survival_and_shares():
