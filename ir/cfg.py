@@ -152,9 +152,16 @@ class Unsupported(NamedTuple):
     span: Span
 
 
+class Assume(NamedTuple):
+    """No run gets here as long as the assumption holds."""
+
+    assumption: "Assumption"
+    span: Span
+
+
 Operation: TypeAlias = (
     Gate | GateCall | GateEnd | Noise | Measure | Reset | Assign | Havoc | Compute | Tick | Delay
-    | Event | Unsupported | Mark
+    | Event | Unsupported | Assume | Mark
 )  # fmt: skip
 
 
@@ -210,6 +217,7 @@ class Assumption(Enum):
     NO_OVERFLOW = "Integers that are unsized or at least 32 bits wide do not overflow."
     SNAPPED = "An angle within 1e-12 of a multiple of pi/64 is that multiple."
     EXTERN = "An extern returns, costs nothing, and may give any value of its type."
+    INDEX_IN_RANGE = "An index that is computed from the inputs alone is in range."
     NO_LATENCY = "A run-time test takes no time on the device; --latency gives it some."
     QUIET_IDLING = "A qubit that waits outside a `delay` has no noise."
 

@@ -89,6 +89,8 @@ class Printer:
                 return f"{role} {self._scaled(length, scale)} {unit} {self._names(qubits)}".rstrip()
             case cfg.Event(kind, span):
                 return f"event {kind} {span.line}:{span.column}"
+            case cfg.Assume(assumption):
+                return f"assume: {assumption.value}"
             case cfg.Unsupported(cause):
                 return f"unsupported: {cause.reason}"
         return self._mark(operation)

@@ -98,6 +98,12 @@ class Plan:
 
     def assumptions(self) -> set[cfg.Assumption]:
         found = set(self.program.assumptions)
+        for origin in [
+            origin for block in self.nodes for origin in self.fused.chains[block] if self.program.inputs
+        ]:
+            found |= {
+                part.assumption for part in self.program.blocks[origin][0] if isinstance(part, cfg.Assume)
+            }
         for part in [self.slices[block] for block in self.nodes]:
             assigns = [operation for operation in part.operations if isinstance(operation, cfg.Assign)]
             if any(assign.implicit for assign in assigns):

@@ -58,6 +58,7 @@ def leave_free(cx: Context, name: str, type: Type, shape: tuple[int, ...] | None
         return place
     whole = cx.graph.variable(name, *integers.limits(type))
     cx.inputs.append(whole)
+    cx.from_inputs[whole] = True
     cx.causes[whole] = cause
     if not type.is_register:
         return Variable(type, (whole,))

@@ -113,8 +113,8 @@ def lower_for(cx: Context, node: ast.ForInLoop) -> None:
             _unroll(cx, loop, type, reversed(items) if cx.frame.modifiers.is_reversed else items)
 
 
-def repeat(cx: Context, times: int, action: Callable[[], None]) -> None:
-    """A loop for a high power of one of the file's gates."""
+def repeat(cx: Context, times: Expr, action: Callable[[], None]) -> None:
+    """A loop for a high power, or a run-time one, of one of the file's gates."""
 
     def one_round(_: Var) -> list[Edge]:
         cx.emit(Event("for", cx.statement.span))
@@ -162,6 +162,7 @@ def _start_header(cx: Context, written: Iterable[Var | Slot], trial: Trial | Non
         if isinstance(fact, Unwritten) and isinstance(cell, Slot):
             cx.assumptions.add(Assumption.ZERO)
         cx.angle_inputs.pop(cell, None)
+        cx.from_inputs.pop(cell, None)
         if isinstance(fact, Unknown):
             facts.set(cell.number, fact.blurred)
         else:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from openqasm3 import ast
@@ -25,16 +25,28 @@ from qasm_cost.frontend.lowering.quantum.measurements import operand, sample_of,
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers, UnsupportedError
 from qasm_cost.frontend.lowering.state.formulas import to_turn
-from qasm_cost.frontend.lowering.state.values import FLOAT, Chosen, Number, Qubits, Real, Table, Unknown
+from qasm_cost.frontend.lowering.state.integers import bounds, product
+from qasm_cost.frontend.lowering.state.values import (
+    FLOAT,
+    Chosen,
+    Integer,
+    Number,
+    Qubits,
+    Real,
+    Table,
+    Unknown,
+)
 from qasm_cost.frontend.problems import count
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement, TickNode, UnitaryNode
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall, GateEnd
+from qasm_cost.ir.expr import Expr
 from qasm_cost.ir.recipe import Recipe
 from qasm_cost.ir.unitary import Unmodelled
 
 _INVERSE = Number(-1.0)
 _SAME_QUBIT = Unmodelled("two indices that are computed at run time may name the same qubit; test them first")
+_TWO_POWERS = Unmodelled("a run-time power meets one that is not whole; write the first as a `for` loop")
 _MATRIX = Unmodelled("the matrix of a `braket unitary` pragma is not read; write it as gates")
 _PHASE_HELP = "Qiskit and Braket leave that phase out; `cu` or `ctrl @ ry` mean the same everywhere"
 _PHASES = {"U": "exp(i theta/2)", "u2": "exp(-i (phi + lambda)/2)", "u3": "exp(-i (phi + lambda)/2)"}
@@ -47,6 +59,8 @@ class _Call(NamedTuple):
     exponents: tuple[Fraction | Unmodelled, ...]
     """Innermost first."""
     control_bits: tuple[int, ...]
+    times: Expr = 1
+    """A further power of one of the file's gates, which is whole but has too many values to list."""
 
 
 def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
@@ -54,7 +68,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
         name, gate, arguments = node.name.name, find_gate(cx, node), node.arguments
     else:
         name, gate, arguments = "gphase", LIBRARY["gphase"], [node.argument]
-    control_bits, powers = _modifiers(cx, node.modifiers) if node.modifiers else ((), [])
+    control_bits, powers, times = _modifiers(cx, node.modifiers, gate) if node.modifiers else ((), [], 1)
     _check_counts(cx, node, name, gate, len(arguments), len(control_bits))
     floats = [_parameter(cx, gate, argument) for argument in arguments] + powers
     length = durations.assigned_length(cx, getattr(node, "duration", None))
@@ -67,7 +81,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
     def apply(settled: list[Any]) -> None:
         powers = settled[len(arguments) : len(floats)]
         exponents = tuple(k.cause if isinstance(k, Unknown) else Fraction(k.value) for k in reversed(powers))
-        call = _Call(name, gate, settled[: len(arguments)], exponents, control_bits)
+        call = _Call(name, gate, settled[: len(arguments)], exponents, control_bits, times)
         registers = settled[len(floats) :]
         for position in range(rounds)[:: -1 if cx.frame.modifiers.is_reversed else 1]:
             qubits = tuple([each.numbers[position if each.is_register else 0] for each in registers])
@@ -102,7 +116,10 @@ def check_definition(cx: Context, definition: Statement) -> None:
     _run_body(cx, definition, parameters, range(len(node.qubits)), Modifiers())
 
 
-def _modifiers(cx: Context, nodes: list[ast.QuantumGateModifier]) -> tuple[tuple[int, ...], list[Real]]:
+def _modifiers(
+    cx: Context, nodes: list[ast.QuantumGateModifier], gate: LibraryGate | Statement
+) -> tuple[tuple[int, ...], list[Real], Expr]:
+    times: Expr = 1
     control_bits: tuple[int, ...] = ()
     powers: list[Real] = []
     for node in nodes:
@@ -112,8 +129,18 @@ def _modifiers(cx: Context, nodes: list[ast.QuantumGateModifier]) -> tuple[tuple
         elif node.argument is None:
             powers.append(_INVERSE)
         else:
-            powers.append(to_real(cx, real_valued(cx, node.argument), node.argument))
-    return control_bits, powers
+            power = to_real(cx, value := real_valued(cx, node.argument), node.argument)
+            if isinstance(power, Unknown) and isinstance(value, Integer) and _is_count(cx, value, gate):
+                times = cx.save(product(times, value.expr), "%power")
+            else:
+                powers.append(power)
+    return control_bits, powers, times
+
+
+def _is_count(cx: Context, power: Integer, gate: LibraryGate | Statement) -> bool:
+    """Whether a loop can stand for the power. A schedule would have to wait for one that a run computes."""
+    is_timely = not cx.dependencies.is_on or cx.is_from_inputs(power.expr)
+    return power.type.kind != "angle" and isinstance(gate, Statement) and bool(gate.bodies) and is_timely
 
 
 def _parameter(cx: Context, gate: LibraryGate | Statement, node: ast.Expression) -> Real:
@@ -226,6 +253,9 @@ def _warn_of_phase(cx: Context, name: str, doubled: angles.Turn) -> None:
 
 def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, ...]) -> None:
     """Lowers the body under the call's modifiers."""
+    if call.times != 1:
+        _repeat(cx, call, definition, qubits)
+        return
     within, controls = cx.frame.modifiers.within, len(call.control_bits)
     is_under_root = cx.frame.modifiers.is_under_root
     acting = [each.node for each in definition.bodies[0] if not isinstance(each.node, TickNode)]
@@ -261,6 +291,16 @@ def _expand(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, 
     else:
         for _ in range(repeats):
             once()
+
+
+def _repeat(cx: Context, call: _Call, definition: Statement, qubits: tuple[int, ...]) -> None:
+    """One loop for a positive power and one for a negative. At most one of them has rounds."""
+    if not all(isinstance(k, Fraction) and k.denominator == 1 for k in call.exponents):
+        raise UnsupportedError(_TWO_POWERS)
+    low = bounds(call.times)[0]
+    for sign in (1,) if low is not None and low >= 0 else (1, -1):
+        once = call._replace(exponents=(*call.exponents, Fraction(sign)), times=1)
+        loops.repeat(cx, product(sign, call.times), partial(_expand, cx, once, definition, qubits))
 
 
 def _run_body(

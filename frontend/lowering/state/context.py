@@ -26,7 +26,7 @@ from qasm_cost.frontend.lowering.state.values import (
 )
 from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.syntax.tree import Body, Module, Statement
-from qasm_cost.ir.cfg import Assign, Assumption, Gate, Havoc, Operation, Unsupported
+from qasm_cost.ir.cfg import Assign, Assume, Assumption, Gate, Havoc, Operation, Unsupported
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, Var, apply, is_periodic, variables
@@ -199,6 +199,8 @@ class Context:
         self.counters: dict[Var, Bounds] = {}
         """The ranges that the variables of `for` loops are given. Only warnings use them."""
         self.inputs: list[Var] = []
+        self.from_inputs: dict[object, bool | None] = {}
+        """Whether a variable is written just once, from the inputs alone. None until it is written."""
         self.input_names: list[str] = []
         self.causes: dict[Var, Unmodelled] = {}
         """Why a variable is not known, where there is more to say than that it is computed."""
@@ -336,12 +338,19 @@ class Context:
             self.work += 1
 
     def variable(self, name: str, limits: Bounds) -> Var:
-        return self.graph.variable(name, *limits) if self.is_live else Var(NOWHERE, name, *limits)
+        if not self.is_live:
+            return Var(NOWHERE, name, *limits)
+        variable = self.graph.variable(name, *limits)
+        if self.inputs:
+            self.from_inputs[variable] = None
+        return variable
 
     def assign(self, target: Var, value: Expr, implicit: bool = False) -> None:
         if not self.is_live:
             return
         self.emit(Assign(target, value, self.statement.span, implicit))
+        if target in self.from_inputs:
+            self.from_inputs[target] = self.from_inputs[target] is None and self.is_from_inputs(value)
         if self.angle_inputs:
             self.angle_inputs.pop(target, None)
         self.graph.facts.set(
@@ -349,6 +358,9 @@ class Context:
         )
         if self.trials or self.causes:
             self.derive(target, value)
+
+    def is_from_inputs(self, value: Expr) -> bool:
+        return not isinstance(value, int) and all(self.from_inputs.get(read) for read in variables(value))
 
     def derive(self, target: Var, value: Expr) -> None:
         if trial := self._trial_behind(value):
@@ -365,6 +377,7 @@ class Context:
             self.trials.pop(target, None)
             self.dependencies.literals.discard(target.number)
             self.angle_inputs.pop(target, None)
+            self.from_inputs.pop(target, None)
 
     def save(self, value: Expr, name: str = "%saved") -> Expr:
         """The value as it is now, whatever is assigned later."""
@@ -459,7 +472,9 @@ class Context:
                 self.steps.give_up(self, error.cause, ())
             finished += self.graph.leave()
             self.enter(rest)
-        if otherwise:
+        if otherwise and self.is_from_inputs(selector):
+            self.emit(Assume(Assumption.INDEX_IN_RANGE, self.statement.span))
+        elif otherwise:
             self.unsupported(otherwise)
         self.enter(finished + self.graph.leave())
 
