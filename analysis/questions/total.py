@@ -95,9 +95,17 @@ class MetricSearch:
         self._rounds += 1
         if self._rounds == 1 and self._methods[:1] == [FORWARD]:
             self._try_each(self._methods[1:2], allowance, self._session.glance)
+        elif self._rounds == 1 and self._faults_lead_without_noise():
+            pauli = [method for method in self._methods if method.domain == "pauli"]
+            self._try_each(pauli, allowance, self._session.glance)
         self._try_each(list(self._methods), allowance, self._session.attempt)
         if FORWARD in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
+
+    def _faults_lead_without_noise(self) -> bool:
+        """Many outcomes need not make Pauli sums long, and short ones are the quickest."""
+        leaders = [method.domain for method in self._methods[:1]]
+        return leaders == ["faults"] and not is_noisy(self._session.plan.program)
 
     def _try_each(self, pending: list[Method], allowance: float, attempt: _Attempt) -> None:
         while pending and not self._is_decided():
