@@ -14,7 +14,10 @@ import sys
 import time
 import traceback
 from collections import Counter, defaultdict
+from functools import cache
+from itertools import count, islice, takewhile
 from pathlib import Path
+from statistics import median
 from types import SimpleNamespace
 
 # Threads only slow down matrices this small. This must be set before numpy loads.
@@ -99,8 +102,8 @@ class Tally:
             if title.startswith("Claims checked in"):
                 continue
             print(f"\n{title}: {counts.total():.0f}")
-            for name, count in counts.most_common(50):
-                print(f"{count:7.0f}  {name}")
+            for name, times in counts.most_common(50):
+                print(f"{times:7.0f}  {name}")
 
 
 def save(path, case, findings):
@@ -117,12 +120,26 @@ def without_particulars(reason):
     return re.sub(r"`[^`]*`", "`_`", re.sub(r"\d+", "N", reason.splitlines()[0].split(": ", 1)[-1]))[:130]
 
 
+@cache
+def _usual_length(family):
+    return median(len(case_of(family, 0, number).text) for number in range(51))
+
+
+def identities(options):
+    """The (family, seed, number) of each program to try, while there is time."""
+    started, families = time.monotonic(), options.family or tuple(FAMILIES)
+    every = ((family_of(options.seed, n, families), options.seed, n) for n in count(options.first))
+    wanted = (i for i in every if not options.short or len(case_of(*i).text) <= _usual_length(i[0]))
+    return takewhile(lambda _: time.monotonic() - started < options.seconds, islice(wanted, options.count))
+
+
 def arguments(module, description):
     parser = argparse.ArgumentParser(prog=f"python -m {module}", description=description)
     parser.add_argument("--count", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--first", type=int, default=0, help="the number of the first program")
     parser.add_argument("--family", action="append", choices=FAMILIES, help="repeatable; default: all")
+    parser.add_argument("--short", action="store_true", help="skip the longer half of each family")
     parser.add_argument("--save", type=Path, metavar="DIR", help="write DIR/KIND/NAME.qasm for each finding")
     parser.add_argument("--tally", type=Path, metavar="FILE", help="add the counts to those in this file")
     parser.add_argument("--timeout", type=float, default=3, help="processor seconds for each analysis")
@@ -133,12 +150,9 @@ def arguments(module, description):
 
 
 def main():
-    options, started, has_bugs = arguments("tests.differential.campaign", __doc__), time.monotonic(), False
+    options, has_bugs = arguments("tests.differential.campaign", __doc__), False
     worker, tally = Worker(options.timeout), Tally(options.tally)
-    for number in range(options.first, options.first + options.count):
-        if time.monotonic() - started > options.seconds:
-            break
-        identity = family_of(options.seed, number, options.family or tuple(FAMILIES)), options.seed, number
+    for identity in identities(options):
         verdict, seconds = worker.judge(*identity)
         tally.add(identity[0], verdict, seconds)
         has_bugs |= bool(verdict.bugs)

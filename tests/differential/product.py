@@ -10,14 +10,19 @@ from qasm_cost.frontend.source import from_text
 FINITE = ("exact", "bound")
 
 
-def analyse(text, metrics, fixed=None, settings=(), **options):
-    """`metrics` may hold `expect:EXPR`. `settings` are as for `analyze`; `options` are fields of Options."""
+def options_of(metrics, fixed=None, settings=()):
+    """`metrics` may hold `expect:EXPR`. `settings` are as for `analyze`."""
     asked = {
         "metrics": [name for name in metrics if not name.startswith("expect:")],
         "expect": [name.removeprefix("expect:") for name in metrics if name.startswith("expect:")],
         "inputs": fixed or {},
     }
-    return run(from_text(text, "program.qasm"), replace(_options(asked | dict(settings)), **options))
+    return _options(asked | dict(settings))
+
+
+def analyse(text, metrics, fixed=None, settings=(), **options):
+    """`options` are fields of Options."""
+    return run(from_text(text, "program.qasm"), replace(options_of(metrics, fixed, settings), **options))
 
 
 def refusal(text, certificate):

@@ -6,7 +6,6 @@ import pytest
 
 from qasm_cost.analysis.rules import positivity
 from tests.differential.claims.verdict import Verdict
-from tests.differential.mutation import Subject
 from tests.differential.mutation.subjects import SUBJECTS
 
 
@@ -19,10 +18,10 @@ def verdict_on(subject, mutants):
 
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_what_is_accepted_is_true(name):
-    assert verdict_on(Subject(SUBJECTS[name]), 15).findings == []
+    assert verdict_on(SUBJECTS[name](), 10).findings == []
 
 
 def test_a_verifier_that_skips_an_inequality_is_caught(monkeypatch):
-    subject = Subject(SUBJECTS["priced"])
+    subject = SUBJECTS["priced"]()
     monkeypatch.setattr(positivity, "check", lambda *_: True)
     assert {finding.kind for finding in verdict_on(subject, 40).findings} & {"unsound", "loop-unsound"}

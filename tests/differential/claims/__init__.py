@@ -28,11 +28,20 @@ def examine(case, timeout, further_check=None):
             further_check(case, report, verdict)
     totals.check_strength(truth, main.report, verdict)
     if _has_bound(main.report):
-        verdict.count("certificate")
-        verdict.note_methods(main.certificate)
-        if why := refusal(case.text, main.certificate):
-            verdict.add("certificate-refused", why)
+        _check_certificate(case, main, verdict)
     return verdict
+
+
+def _check_certificate(case, outcome, verdict):
+    gaps = [note.message for note in outcome.report.diagnostics if note.code == "uncertified"]
+    for gap in gaps:
+        verdict.add("slow" if "time limit" in gap else "certificate-refused", gap)
+    certificate = outcome.certificate
+    if not gaps or certificate["claims"] or certificate["loops"]:
+        verdict.count("certificate")
+        verdict.note_methods(certificate)
+        if why := refusal(case.text, certificate):
+            verdict.add("certificate-refused", why)
 
 
 def _has_bound(report):

@@ -6,31 +6,34 @@ import sys
 import time
 import traceback
 
-from tests.differential.campaign import Tally, arguments
+from tests.differential.campaign import Tally, arguments, identities, prepare_process
 from tests.differential.claims.verdict import Verdict
-from tests.differential.families import FAMILIES, case_of, family_of
+from tests.differential.families import case_of
 from tests.differential.mutation import Subject
 from tests.differential.mutation.subjects import SUBJECTS
+from tests.differential.mutation.verifier import DOMAINS
 
 MUTANTS_PER_PROGRAM = 40
 
 
 def main():
-    options, started = arguments("tests.differential.mutation", __doc__), time.monotonic()
+    options = arguments("tests.differential.mutation", __doc__)
+    prepare_process()
     tally, donors, has_bugs = Tally(options.tally), [], False
-    for number in range(options.first, options.first + options.count):
-        if time.monotonic() - started > options.seconds:
-            break
+    for family, _, number in identities(options):
         rng, before, verdict = random.Random(f"{options.seed}:{number}"), time.process_time(), Verdict()
         if number % 2 or options.family:
-            family = family_of(options.seed, number, options.family or tuple(FAMILIES))
-            subject = Subject(case_of(family, options.seed, number), options.timeout)
+            methods = [(domain, rng.choice(["any", "zero"])) for domain in rng.sample(DOMAINS, 2)]
+            subject = Subject(case_of(family, options.seed, number), methods, timeout=options.timeout)
         else:
-            family, subject = "fixed", Subject(rng.choice([*SUBJECTS.values()]), options.timeout)
+            family, subject = (
+                "fixed",
+                [*SUBJECTS.values()][number // 2 % len(SUBJECTS)](timeout=options.timeout),
+            )
         for attempt in range(MUTANTS_PER_PROGRAM if subject.claims else 0):
-            known, mutant = len(verdict.findings), None
+            known, text, mutant = len(verdict.findings), subject.case.text, None
             try:
-                mutant = subject.try_mutant(rng, donors, verdict)
+                text, mutant = subject.try_mutant(rng, donors, verdict)
             except Exception as error:
                 verdict.add("crash", f"{error!r}\n{traceback.format_exc()}")
             for kind, detail in verdict.findings[known:]:
@@ -38,7 +41,7 @@ def main():
                 print(f"{name} {kind}: {detail.splitlines()[0][:200]}", flush=True)
                 if options.save:
                     options.save.mkdir(parents=True, exist_ok=True)
-                    (options.save / f"{name}.qasm").write_text(subject.case.text, encoding="utf-8")
+                    (options.save / f"{name}.qasm").write_text(text, encoding="utf-8")
                     (options.save / f"{name}.json").write_text(json.dumps(mutant or detail))
             if time.process_time() - before > 3 * options.timeout:
                 break

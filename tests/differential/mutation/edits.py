@@ -7,6 +7,7 @@ from collections import defaultdict
 from contextlib import contextmanager
 from fractions import Fraction
 
+from tests.differential.mutation.verifier import DOMAINS
 from tests.differential.writing.dice import Dice
 
 _NUMBER = re.compile(r"-?\d+(/\d+)?")
@@ -38,12 +39,14 @@ class Editor(Dice):
             self.add_term: 8,
             self.multiply_by_variable: 3,
             self.split_on_variable: 3,
+            self.multiply_by_closed_form: 2,
+            self.change_rule: 4,
             self.rescale: 5,
             self.rename: 3,
             self.swap: 3,
             self.move: 3,
             self.drop_or_repeat: 2,
-            self.change_method: 3,
+            self.change_method: 4,
             self.change_start: 1,
             self.nudge: 2,
             self.damage: 1,
@@ -69,11 +72,13 @@ class Editor(Dice):
     @contextmanager
     def _diagram(self, step):
         """A witness's diagram, and its leaves' terms. A witness without one becomes a small invariant."""
-        if not _is_diagram(step.get("invariant")) or self.chance(10):
+        own = [row for key, value in step.items() if key != "decay" for row in _values(value)]
+        if not any(map(_is_diagram, own)) or self.chance(10):
             # An equation is scaled to cost 1 a round, and most loops here take two rounds.
             invariant = [{"terms": [[self.pick(*"22222148"), [], "0x0", "0x0"]]}]
             step.update(_invariant_rule(invariant))
-        rows = self.pick(*[value for value in step.values() if _is_diagram(value)])
+            own = [invariant]
+        rows = self.pick(*filter(_is_diagram, own))
         yield rows, [row["terms"] for row in rows if _are_terms(row.get("terms"))]
         if step.get("rule") == "invariant" and self.chance(60):
             # A multiple of the invariant may prove that it is exact.
@@ -99,6 +104,46 @@ class Editor(Dice):
         with self._diagram(*self._steps(1)) as (_, leaves):
             for term in (term for terms in leaves for term in terms):
                 term[1].append(name)
+
+    def _closed_form(self):
+        """A wave, a power or a reciprocal, whose divisor may be negative."""
+        wave = {self.pick("cos", "cos", "sin"): {"theta": self.pick("1", "1", "2", "1/2")}}
+        exponent = [[[self.pick(*self.variables)], self.pick(1, -1)]]
+        over = [[None, self.pick("-2", "0", "1/2", "1", "2")], [wave, self.pick("1", "-1")]]
+        return self.pick(wave, {"base": self.pick("2", "4/3"), "exponent": exponent}, {"over": over})
+
+    def multiply_by_closed_form(self):
+        factor = self._closed_form()
+        with self._diagram(*self._steps(1)) as (_, leaves):
+            for term in (term for terms in leaves for term in terms if self.chance(70)):
+                term[1].append(copy.deepcopy(factor))
+
+    def _small_function(self, sign=1):
+        """A diagram like the chance that a round ends a loop."""
+        mean = sign * Fraction(self.pick("1/2", "1/2", "1/2", "1/4", "3/4", "1", "0", "-1/2"))
+        terms = [[str(mean), [self._closed_form()] * self.chance(20), "0x0", "0x0"]]
+        swing = [self.pick("1/2", "-1/2", "1/4"), [self._closed_form()], "0x0", "0x0"]
+        return [{"terms": terms + [swing] * self.chance(40)}]
+
+    def change_rule(self):
+        """Puts a rule to a loop that the prover would never try it on."""
+        (step,) = self._steps(1)
+        scaled = _invariant_rule([{"terms": [[self.pick(*"1124"), [], "0x0", "0x0"]]}])
+        if step.get("rule") == "invariant":
+            scaled = copy.deepcopy(step)
+        coefficients = [self._small_function(-1) for _ in range(self.pick(0, 1, 1, 1))]
+        rules = (
+            {"rule": "restart", "chance": self._small_function(), "proofs": []},
+            {"rule": "recurrence", "coefficients": [[{"terms": []}]] * self.pick(0, 1, 1) + coefficients},
+            {"rule": "scaling", "scale": self._small_function(), "scaled": scaled},
+            {
+                "rule": "series",
+                "weights": self.distinct("01224", 2),
+                "order": self.pick(0, 1),
+                "rounded": False,
+            },
+        )
+        step.update(self.pick(*rules, *rules, {"rule": "unrolling"}, {"rule": "none"}))
 
     def split_on_variable(self):
         """Keeps the witness on one side of a test, and makes it 0 on the other."""
@@ -154,13 +199,14 @@ class Editor(Dice):
         parent, key = self._field(lambda key, value: key == "method" and isinstance(value, dict))
         method = parent[key] or {}
         if self.chance(70):
-            others = [a[b] for donor in self.donors for a, b, _ in fields(donor) if b == "domain"]
-            method["domain"] = self.pick("pauli", "subspace", "outcomes", *sorted(set(others)))
+            method["domain"] = self.pick(*DOMAINS)
         else:
             method.update(self.pick({"initial": "any"}, {"initial": "zero"}, {"precision": 64}))
 
     def change_start(self):
-        self.claim["initial"] = self.pick("any", "zero")
+        start = self.claim["initial"] = self.pick("any", "any", "zero")
+        parent, key = self._field(lambda key, value: key == "method" and isinstance(value, dict))
+        (parent[key] or {}).update({"initial": start} if self.chance(50) else {})
 
     def nudge(self):
         """A count, a position, a cut or a flag."""
