@@ -26,6 +26,8 @@ class Case(NamedTuple):
     """Whether wide integers may overflow, which voids the claims that say they assume otherwise."""
     settings: Mapping = {}
     """Keyword arguments of `qasm_cost.analyze`, such as `confidence` and `cost_model`."""
+    options: Mapping = {}
+    """Options of the main run, such as a domain that programs this small would not reach."""
     rival: Mapping = {}
     """Options of a second run, such as another solver or domain, whose answers are checked too."""
     machine: Callable = Machine

@@ -13,7 +13,7 @@ def examine(case, timeout, further_check=None):
         return analyse(case.text, case.metrics, case.fixed, case.settings, timeout=timeout, **options)
 
     truth, verdict, started = Truth(case), Verdict(), time.process_time()
-    main = answer(certificate=True)
+    main = answer(certificate=True, **case.options)
     verdict.seconds, reports = time.process_time() - started, [main.report]
     if case.rival and verdict.seconds < timeout / 2:
         reports.append(answer(**case.rival).report)
