@@ -159,9 +159,14 @@ def radius(value: Real) -> fmpq:
     return _dyadic(value.rad()) + (2 * _SPECK if underflows else ZERO)
 
 
+def widest_rounding(value: Real) -> arb:
+    """The largest radius that rounding alone gives a number of this size."""
+    return (abs(ball(value).mid()) / 2**40).max(arb(2) ** -50)
+
+
 def is_wide(value: Real) -> bool:
     """Whether it is a ball whose radius is too large to come from rounding, as that of a sum over faults."""
-    return isinstance(value, arb) and value.rad() * 2**50 > 1 and value.rad() * 2**40 > abs(value.mid())
+    return isinstance(value, arb) and value.rad() > widest_rounding(value)
 
 
 def absolute(value: Exact) -> Exact:

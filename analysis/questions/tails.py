@@ -52,6 +52,10 @@ def _column_norm(matrix: arb_mat) -> arb:
     return max(total.abs_upper() for total in sums)
 
 
+def _is_negligible(size: fmpq) -> bool:
+    return size <= fmpq(1, 1 << ctx.prec // 2)
+
+
 class _Mimic:
     """Vectors V and a matrix H with L V = V H up to a proved error, which doubles along with the power."""
 
@@ -60,7 +64,7 @@ class _Mimic:
         echelon, columns, images = Echelon(as_floats), [], []
         rest, self._size = as_floats(first), largest_norm(first)
         size = self._size
-        while size > fmpq(1, 1 << ctx.prec // 2) and len(self.vectors) < _MAX_DIMENSION:
+        while not _is_negligible(size) and len(self.vectors) < _MAX_DIMENSION:
             echelon.append(as_floats(algebra.scale(rest, 1 / size)))
             self.vectors.append(as_rationals(echelon.vectors[-1]))
             images.append(step(self.vectors[-1]))
@@ -150,7 +154,7 @@ class Tail:
     @cached_property
     def _mimic(self) -> _Mimic | None:
         first = self._outright[0] if self._outright else ZERO
-        if first is ZERO or first.has_hazards or algebra.degree(first):
+        if first.has_hazards or algebra.degree(first) or _is_negligible(largest_norm(as_floats(first))):
             return None
         watch = CounterWatch(self._equation, _MAX_DIMENSION)
         if not all(watch.accepts(power) for power in self._outright[:12]):

@@ -86,6 +86,17 @@ def _last_digit(group: Observable, size: fmpq, radii: fmpq) -> fmpq:
     return max(_step(size, digits), finest_step() if radii * 10**digits < size else _STEP_NEAR_ZERO)
 
 
+def _room(value: Real) -> fmpq:
+    """For the wider ball with which a certificate's claim is checked.
+
+    The verifier's own ball may be narrower than this one, so that it is not wide, and is then widened more.
+    """
+    radius = numbers.radius(value)
+    if not numbers.is_wide(value):
+        return 8 * radius
+    return max(radius * fmpq(4097, 4096), 5 * numbers.ceiling(numbers.widest_rounding(value)))
+
+
 def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
     """Decimal coefficients. Each monomial's identity term takes up the errors of its other terms."""
     groups = {monomial: observable for (_, monomial), observable in grouped(terms).items()}
@@ -103,9 +114,7 @@ def _rounded_up(terms: Terms, context: Context, signs: dict[int, int]) -> Terms:
             continue
         radii = sum(map(numbers.radius, group.values()), numbers.ZERO)
         step = _last_digit(group, sizes[monomial], radii)
-        # Room for the wider balls with which a certificate's claim is checked.
-        rooms = [numbers.radius(v) * (fmpq(4097, 4096) if numbers.is_wide(v) else 8) for v in group.values()]
-        room = sum(rooms, numbers.ZERO)
+        room = sum(map(_room, group.values()), numbers.ZERO)
         error = errors[monomial] + (room + step / 100 if radii else 0)
         for word, value in group.items():
             if word:

@@ -70,6 +70,12 @@ def test_a_counted_loop_gets_a_cap_within_twice_the_least(body, moves, distance)
     assert least <= cap_of(body) <= 2 * least
 
 
+def test_a_first_round_whose_chance_is_not_known_at_all():
+    body = "h c; t c; h c; bit a = measure c; while (a) { TICK; reset c; h c; a = measure c; }"
+    (loop,) = outcome_of(body, confidence=Fraction("0.999"), domain="faults").report.loops
+    assert (loop.rounds_for_confidence or math.inf) >= geometric(0.5)
+
+
 def test_survival_and_shares():
     report = outcome_of("if (flip(c)) {" + RETRY + "} TICK;", survival=True, shares=True).report
     (loop,) = report.loops

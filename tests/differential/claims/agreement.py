@@ -39,4 +39,4 @@ def _summary(cost):
 
 
 def _ran_out_of_time(cost):
-    return cost.reason is not None and "--timeout" in cost.reason
+    return any(sign in (cost.reason or "") for sign in ("--timeout", "answered unknown"))

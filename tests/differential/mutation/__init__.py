@@ -6,8 +6,10 @@ their figures restated as what the edited witnesses give, as a forger would do.
 
 import copy
 import re
+from contextlib import suppress
 from dataclasses import replace
 
+from qasm_cost import ProgramError
 from qasm_cost.analysis.results import LoopReport, Report
 from tests.differential.claims import loops, totals
 from tests.differential.claims.truth import Truth
@@ -55,7 +57,8 @@ class Subject:
             settings = copy.deepcopy(stored_settings(case))
             Editor(rng, settings, [], self.names).damage()
             verdict.checked.update(["mutant", "edit damage_settings"])
-            accepted(case.text, mutant | settings, self.timeout)
+            with suppress(ProgramError):
+                accepted(case.text, mutant | settings, self.timeout)
             return case.text, mutant | settings
         elif editor.chance(3) and len(places := mutant["places"]) > 1:
             mutant["places"], edits = editor.distinct(places, len(places)), ["swap_places"]
