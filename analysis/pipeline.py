@@ -23,7 +23,7 @@ from qasm_cost.analysis.rules.sites import loop_statements
 from qasm_cost.analysis.search.consultant import Consultant, LoopSystem
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.source import Source
-from qasm_cost.ir import effort
+from qasm_cost.ir import collector, effort
 from qasm_cost.ir.deadline import Deadline, OutOfTimeError
 from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, Span
 from qasm_cost.solver.backends import require
@@ -82,10 +82,10 @@ class _Run:
 
     def _work(self, progress: Callable[[str], None]) -> None:
         with self._interruptible():
-            session = self.session = _session(refined_plan(self._program), self._options, progress)
-            self._searches = {
-                name: MetricSearch(session, name, self._options.initial) for name in self._names
-            }
+            with collector.paused():
+                session = self.session = _session(refined_plan(self._program), self._options, progress)
+                initial = self._options.initial
+                self._searches = {name: MetricSearch(session, name, initial) for name in self._names}
             self._allowance = _FIRST_ALLOWANCE + _ALLOWANCE_PER_BLOCK * len(session.plan.nodes)
             costs = LoopCosts(session)
             early = Deadline(effort.deadline().remaining() * _SHARE_BEFORE_LAST_RESORT)

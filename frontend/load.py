@@ -1,6 +1,5 @@
 """From decoded text to the CFG."""
 
-import gc
 import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -13,6 +12,7 @@ from qasm_cost.frontend.lowering.program import lower
 from qasm_cost.frontend.problems import Problems
 from qasm_cost.frontend.source import Source
 from qasm_cost.frontend.syntax.files import parse
+from qasm_cost.ir import collector
 from qasm_cost.ir.cfg import Program
 from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import ProgramError, Span
@@ -78,13 +78,10 @@ def _in_some_dialect(source: Source, read: Callable[[Problems, set[str]], Progra
 @contextmanager
 def _room_to_work() -> Iterator[None]:
     """Allows deep nesting, and pauses the cycle collector, which would double the time of a long file."""
-    with _LOCK:
-        limit, was_collecting = sys.getrecursionlimit(), gc.isenabled()
+    with _LOCK, collector.paused():
+        limit = sys.getrecursionlimit()
         sys.setrecursionlimit(max(limit, _RECURSION_LIMIT))
-        gc.disable()
         try:
             yield
         finally:
             sys.setrecursionlimit(limit)
-            if was_collecting:
-                gc.enable()

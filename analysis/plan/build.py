@@ -16,7 +16,7 @@ from qasm_cost.analysis.plan.slicing import (
     Priced,
     slice_program,
 )
-from qasm_cost.analysis.plan.steps import Footprint, Forget, Node, Stop
+from qasm_cost.analysis.plan.steps import Footprint, Forget, Node, Step, Stop
 from qasm_cost.analysis.plan.strides import with_unit_strides
 from qasm_cost.analysis.plan.translation import Translation, limits
 from qasm_cost.ir import cfg
@@ -50,6 +50,7 @@ class Plan:
             self.nest, ranges.Facts(types, self.slices, self.footprints, tests), self._transfer
         )
         self._outcomes.clear()
+        self._translated: dict[object, tuple[tuple[Step, ...], Diagram]] = {}
         self.nodes = {block: self._node(block, entries[block]) for block in sorted(entries)}
         self.trouble_spots = {
             step.place: step
@@ -140,10 +141,27 @@ class Plan:
         return test, edges
 
     def _node(self, block: int, entry: Context) -> Node:
-        translation = Translation(entry, self._fresh, self._contexts, len(self.program.blocks))
-        test = translation.run(self.slices[block], with_gates=True)
+        part = self.slices[block]
+        key = (*map(_action, part.operations), part.branch and part.branch.condition, tuple(entry.items()))
+        if (found := self._translated.get(key)) is None:
+            places = len(self._contexts)
+            translation = Translation(entry, self._fresh, self._contexts, len(self.program.blocks))
+            test = translation.run(part, with_gates=True)
+            found = translation.scheduler.finish(), test
+            # A step with a place of its own cannot be shared.
+            if len(self._contexts) == places and len(self._translated) < _MAX_REMEMBERED:
+                self._translated[key] = found
         then, otherwise, *_ = (*self.fused.successors[block], None, None)
-        return Node(translation.scheduler.finish(), test, then, otherwise, entry, self.slices[block])
+        return Node(*found, then, otherwise, entry, part)
+
+
+def _action(operation: Kept) -> object:
+    """Equal only for operations that do the same. Equal gates mostly share their steps, which hash slowly."""
+    if isinstance(operation, GateStep):
+        return id(operation.step)
+    if isinstance(operation, cfg.Measure):
+        return (operation.qubit, operation.target, operation.misread)
+    return (operation.qubit,) if isinstance(operation, cfg.Reset) else (_effect(operation) or operation, None)
 
 
 def _effect(operation: Kept) -> object:

@@ -41,7 +41,7 @@ class Inventory:
         self._plan, self._cost_model = plan, cost_model
         self._metrics: dict[str, Metric] = {}
         self._stock: dict[int, tuple[int, list[tuple[cfg.Operation, int]]]] = {}
-        self._mixes: dict[object, int] = {}
+        self._mixes: dict[object, tuple[int, list[tuple[cfg.Operation, int]]]] = {}
         self._sums: dict[tuple[Metric, int], tuple[fmpq, bool]] = {}
         self._varying = {
             block: found
@@ -59,15 +59,16 @@ class Inventory:
         return self._metrics[key]
 
     def _sorts(self, origin: int) -> tuple[int, list[tuple[cfg.Operation, int]]]:
-        """A number that blocks with the same mix share, and an example of each sort with its count."""
+        """A number that blocks with the same sorts share, and an example of each sort with its count."""
         if origin not in self._stock:
             operations = self._plan.program.blocks[origin].operations
             spend(len(operations))
-            sorts = [_sort_of(operation) for operation in operations]
-            examples = dict(zip(reversed(sorts), reversed(operations), strict=True))
-            counts = tuple(Counter(sorts).items())
-            mix = self._mixes.setdefault(counts, len(self._mixes))
-            self._stock[origin] = mix, [(examples[sort], number) for sort, number in counts]
+            sorts = tuple([_sort_of(operation) for operation in operations])
+            if sorts not in self._mixes:
+                examples = dict(zip(reversed(sorts), reversed(operations), strict=True))
+                counted = [(examples[sort], number) for sort, number in Counter(sorts).items()]
+                self._mixes[sorts] = len(self._mixes), counted
+            self._stock[origin] = self._mixes[sorts]
         return self._stock[origin]
 
     def _sum(self, metric: Metric, origin: int) -> tuple[fmpq, bool]:

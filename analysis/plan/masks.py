@@ -1,5 +1,7 @@
 """Sets of variables and qubits, stored so that one for each block of a long, wide program fits in memory."""
 
+from typing import TYPE_CHECKING
+
 _SHORT = 1 << 8192
 _MAX_EDGES = 32
 
@@ -26,17 +28,23 @@ def _unpacked(ends: tuple[int, ...]) -> int:
 
 
 class Masks:
-    __slots__ = ("_qubits", "_variables")
+    __slots__ = ("_packed", "qubits", "variables")
+
+    variables: int
+    qubits: int
+    """Bit q stands for qubit q."""
 
     def __init__(self, variables: int = 0, qubits: int = 0) -> None:
-        self._variables = variables if variables < _SHORT else _packed(variables)
-        self._qubits = qubits if qubits < _SHORT else _packed(qubits)
+        if variables | qubits < _SHORT:
+            self.variables, self.qubits = variables, qubits
+        else:
+            self._packed = _packed(variables), _packed(qubits)
 
-    @property
-    def variables(self) -> int:
-        return self._variables if isinstance(self._variables, int) else _unpacked(self._variables)
+    if not TYPE_CHECKING:
 
-    @property
-    def qubits(self) -> int:
-        """Bit q stands for qubit q."""
-        return self._qubits if isinstance(self._qubits, int) else _unpacked(self._qubits)
+        def __getattr__(self, name: str) -> int:
+            """Reached only where the slot is empty, so short masks cost no call."""
+            if name not in ("variables", "qubits"):
+                raise AttributeError(name)
+            packed = self._packed[name == "qubits"]
+            return packed if isinstance(packed, int) else _unpacked(packed)

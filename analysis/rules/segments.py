@@ -84,12 +84,13 @@ class Totals:
             elif settled and self._chance(index) is not ONE:
                 active, settled = active + _merged(settled), []
             own, straight = self._footprints[index], self._straight[index]
-            crossed = [
-                summand if straight and is_untouched(summand.value, own) else self._cross(index, summand)
-                for summand in active
-            ]
-            changed = [new for old, new in zip(active, crossed, strict=True) if new.value is not old.value]
-            active = [new for old, new in zip(active, crossed, strict=True) if new.value is old.value]
+            arriving, active, changed = active, [], []
+            for old in arriving:
+                if straight and is_untouched(old.value, own):
+                    active.append(old)
+                else:
+                    new = self._cross(index, old)
+                    (active if new.value is old.value else changed).append(new)
             if not charges.blocks.isdisjoint(self._blocks[index]):
                 changed.append(transformer.pull(segment, {}, charges))
             for summand in _merged(changed):

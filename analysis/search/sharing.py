@@ -22,16 +22,18 @@ class _SharedBlocks(PauliDomain):
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self._alike: dict[object, int] = {}
-        self._shapes: dict[int, int | None] = {}
+        self._shapes: dict[object, int | None] = {}
         self._pulled: dict[tuple[int | None, Diagram, Diagram], Diagram] = {}
 
     def pull(self, block: int, then: Diagram, otherwise: Diagram, statement: PullStatement) -> Diagram:
-        if block not in self._shapes:
-            node = self._plan.nodes[block]
+        node = self._plan.nodes[block]
+        if (code := (id(node.steps), node.test)) not in self._shapes:
             plain = all(isinstance(step, Circuit | Observe | Let) for step in node.steps)
-            self._shapes[block] = self._alike.setdefault((node.steps, node.test), block) if plain else None
-        key = (self._shapes[block], then, otherwise)
-        before = self._pulled.get(key) or super().pull(block, then, otherwise, statement)
+            self._shapes[code] = self._alike.setdefault((node.steps, node.test), block) if plain else None
+        key = (self._shapes[code], then, otherwise)
+        if (before := self._pulled.get(key)) is not None:
+            return before
+        before = super().pull(block, then, otherwise, statement)
         letters = (then.observables | otherwise.observables | before.observables).bit_count()
         if key[0] is not None and letters <= _MAX_REMEMBERED_LETTERS:
             if len(self._pulled) > _MAX_REMEMBERED:

@@ -19,7 +19,6 @@ from networkx.utils import UnionFind
 
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.dataflow import settle
-from qasm_cost.analysis.plan.masks import Masks
 from qasm_cost.analysis.plan.nest import blocks_of
 from qasm_cost.analysis.plan.slicing import GateStep, Kept, Slice, qubit_mask, qubits_of
 from qasm_cost.ir import cfg
@@ -193,9 +192,8 @@ def fair_qubits(plan: Plan, *, from_zero: bool) -> int:
     """The mask of the qubits that steer control only by fair outcomes, and meet no others."""
     entries: dict[int, _Known] = {0: (frozenset([_Fact(1 << q) for q in plan.free_qubits if from_zero]), 0)}
     groups: UnionFind[int] = UnionFind()
-    for part in plan.slices.values():
-        for qubits in map(_qubits_under, part.operations):
-            groups.union(*qubits)
+    for qubits in {tuple(_qubits_under(each)) for part in plan.slices.values() for each in part.operations}:
+        groups.union(*qubits)
     doubted, count = set[int](), len({groups[qubit] for qubit in list(groups)})
 
     def visit(block: int) -> Iterator[int]:
@@ -235,6 +233,5 @@ def as_coins(part: Slice, fair: int) -> Slice:
             qubit, span = operation.qubit, operation.span
             operations += [cfg.Reset(qubit, span), GateStep(Hadamard(qubit), span), operation]
     changed = copy(part)
-    Masks.__init__(changed, part.variables, part.qubits & ~fair)
-    changed.operations = operations
+    changed.qubits, changed.operations = part.qubits & ~fair, operations
     return changed
