@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qasm_cost.analysis.results import LoopReport, Report
 from qasm_cost.cli import phrases
+from qasm_cost.ir.diagnostics import one_line
 
 
 class Verdict(NamedTuple):
@@ -38,7 +39,7 @@ def costliest_loop(report: Report, metric: str) -> LoopReport | None:
 
 
 def explain(verdict: Verdict, report: Report) -> str:
-    budget = f"budget {phrases.one_line(verdict.metric)} <= {phrases.exact(verdict.limit)}"
+    budget = f"budget {one_line(verdict.metric)} <= {phrases.exact(verdict.limit)}"
     if verdict.holds:
         return f"{budget} holds"
     cost = report.metrics[verdict.metric]

@@ -10,12 +10,11 @@ from functools import partial
 from qasm_cost.cli.artifacts import Artifacts
 from qasm_cost.cli.console import Console, is_terminal
 from qasm_cost.cli.files import find_files
-from qasm_cost.cli.phrases import one_line
 from qasm_cost.cli.plan import Job, check_outputs, choose_format, plan_jobs
 from qasm_cost.cli.reporter import Reporter
 from qasm_cost.cli.result import BAD_INPUT, BUG, PROVED, FileResult, Run, worst_exit_code
 from qasm_cost.cli.work import do_job, import_analysis
-from qasm_cost.ir.diagnostics import UsageError
+from qasm_cost.ir.diagnostics import UsageError, one_line
 
 
 def execute(arguments: Namespace) -> int:

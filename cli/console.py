@@ -9,7 +9,7 @@ import time
 from collections.abc import Iterator
 from typing import TextIO
 
-from qasm_cost.cli.phrases import one_line
+from qasm_cost.ir.diagnostics import one_line
 
 PROGRESS_DELAY = 2.0
 PROGRESS_INTERVAL = 0.2

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 from qasm_cost.cli.files import write_file
-from qasm_cost.cli.phrases import one_line
 from qasm_cost.frontend.render import render
 from qasm_cost.frontend.source import decode, from_text, read
-from qasm_cost.ir.diagnostics import ProgramError, UsageError
+from qasm_cost.ir.diagnostics import ProgramError, UsageError, one_line
 from qasm_cost.ir.effort import TooLargeError
 from qasm_cost.ir.version import __version__
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.results import Cost, LoopReport, Report
+from qasm_cost.ir.diagnostics import one_line
 
 DIGITS = 6
 ENCLOSURE_DIGITS = 12
@@ -21,13 +22,6 @@ class Group(NamedTuple):
 
     names: str
     cost: Cost
-
-
-def one_line(text: str) -> str:
-    """Safe for a terminal or a comment: line breaks become spaces, and control characters escapes."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
 
 
 def rounded_up(value: float | Fraction) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from qasm_cost.analysis.results import NoiseShares
-from qasm_cost.cli.phrases import one_line
+from qasm_cost.ir.diagnostics import one_line
 
 MAX_ROWS = 8
 

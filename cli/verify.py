@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from qasm_cost.cli.phrases import one_line
-from qasm_cost.ir.diagnostics import ProgramError
+from qasm_cost.ir.diagnostics import ProgramError, one_line
 from qasm_cost.ir.version import __version__
 
 if TYPE_CHECKING:

@@ -44,3 +44,10 @@ class ProgramError(QasmCostError):
     def __str__(self) -> str:
         errors = (d for d in self.diagnostics if d.severity == "error")
         return "\n".join(f"{d.span.line}:{d.span.column}: {d.message}" for d in errors)
+
+
+def one_line(text: str) -> str:
+    """Safe for a terminal or a comment: line breaks become spaces, and control characters escapes."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))

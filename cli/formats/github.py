@@ -5,7 +5,7 @@ from collections import Counter
 from qasm_cost.cli import phrases
 from qasm_cost.cli.formats.findings import Finding, checkout_path, findings
 from qasm_cost.cli.result import FileResult, Run
-from qasm_cost.ir.diagnostics import Span
+from qasm_cost.ir.diagnostics import Span, one_line
 
 COMMANDS = {"error": "error", "warning": "warning", "note": "notice"}
 MAX_SHOWN = 10
@@ -63,7 +63,7 @@ def _command(finding: Finding) -> str:
 
 
 def _escape(text: str) -> str:
-    return "%0A".join(map(phrases.one_line, text.replace("%", "%25").replace("\r", "%0D").split("\n")))
+    return "%0A".join(map(one_line, text.replace("%", "%25").replace("\r", "%0D").split("\n")))
 
 
 def _escape_property(text: str) -> str:

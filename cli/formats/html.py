@@ -11,6 +11,7 @@ from qasm_cost.cli.formats.plot import survival_plot
 from qasm_cost.cli.formats.rate_plot import rate_plot
 from qasm_cost.cli.formats.timeline import LEGEND, amount, timeline_plot
 from qasm_cost.cli.result import OUTCOMES, FileResult, Run
+from qasm_cost.ir.diagnostics import one_line
 from qasm_cost.ir.version import __version__
 
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -39,7 +40,7 @@ def render(run: Run) -> str:
 def _tag(name: str, text: str, kind: str = "") -> str:
     """All text reaches the page through here or `_source_line`, escaped."""
     attribute = f' class="{kind}"' if kind else ""
-    return f"<{name}{attribute}>{escape(phrases.one_line(text))}</{name}>"
+    return f"<{name}{attribute}>{escape(one_line(text))}</{name}>"
 
 
 def _section(heading: str, wrapper: str, kind: str, parts: Iterable[str]) -> str:

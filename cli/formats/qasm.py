@@ -8,6 +8,7 @@ from qasm_cost.analysis.results import LoopReport, Report
 from qasm_cost.cli import phrases
 from qasm_cost.frontend.annotate import annotate
 from qasm_cost.frontend.source import Source
+from qasm_cost.ir.diagnostics import one_line
 
 
 def annotated(source: Source, report: Report, options: Options, style: Literal["comment", "native"]) -> bytes:
@@ -39,4 +40,4 @@ def loop_lines(loop: LoopReport, report: Report, options: Options) -> list[str]:
 
 def _without_places(reason: str) -> str:
     """Annotating moves the lines, so a line number would be wrong and would change on a second run."""
-    return re.sub(r" at line \d+", "", phrases.one_line(reason))
+    return re.sub(r" at line \d+", "", one_line(reason))

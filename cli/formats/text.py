@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from qasm_cost.analysis.results import LoopReport
 from qasm_cost.cli import budgets, phrases, shares
 from qasm_cost.cli.result import OUTCOMES, FileResult
+from qasm_cost.ir.diagnostics import one_line
 
 BOLD, DIM, RED, GREEN, YELLOW = "1", "2", "31", "32", "33"
 MAX_LOOPS = 20
@@ -65,7 +66,7 @@ def _total(group: phrases.Group, result: FileResult) -> list[Line]:
         return [(claim, None)]
     lines: list[Line] = [(claim, RED if group.cost.status == "infinite" else YELLOW)]
     if group.cost.reason:
-        lines.append((f"  {phrases.one_line(group.cost.reason)}", None))
+        lines.append((f"  {one_line(group.cost.reason)}", None))
     return lines
 
 
@@ -83,4 +84,4 @@ def _block(path: str, lines: Sequence[Line], color: bool) -> str:
     def paint(text: str, style: str | None) -> str:
         return f"\x1b[{style}m{text}\x1b[0m" if color and style else text
 
-    return "".join([paint(phrases.one_line(path), BOLD) + "\n", *(f"  {paint(*line)}\n" for line in lines)])
+    return "".join([paint(one_line(path), BOLD) + "\n", *(f"  {paint(*line)}\n" for line in lines)])

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from html import escape
 
 from qasm_cost.analysis.results import Slot, Timeline
-from qasm_cost.cli.phrases import one_line
+from qasm_cost.ir.diagnostics import one_line
 
 WIDTH, LEFT, RIGHT, TOP, AXIS = 1100, 84, 1076, 6, 24
 TALLEST_LANE, LOWEST_LANE, USUAL_HEIGHT = 26, 3, 700
