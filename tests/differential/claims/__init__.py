@@ -16,7 +16,7 @@ def examine(case, timeout, further_check=None):
     main = answer(certificate=True, **case.options)
     verdict.seconds, reports = time.process_time() - started, [main.report]
     if case.rival and verdict.seconds < timeout / 2:
-        reports.append(answer(**case.rival).report)
+        reports.append(answer(**{**case.options, **case.rival}).report)
         if "domain" in case.rival and _has_bound(reports[-1]):
             verdict.reached.add(f"domain {case.rival['domain']}, forced")
         agreement.check(truth, *reports, verdict)
