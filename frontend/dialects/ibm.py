@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from openqasm3 import ast
 
 from qasm_cost.frontend.syntax.dialect import Dialect, changed
 from qasm_cost.frontend.syntax.markers import Separated
-from qasm_cost.frontend.syntax.reference import Word
+from qasm_cost.frontend.syntax.reference import Word, closing
 from qasm_cost.frontend.syntax.tree import Body, Statement, Variant
 from qasm_cost.frontend.syntax.words import NAME, PHYSICAL
 
@@ -30,11 +29,13 @@ class Reader(Dialect):
         return file.code
 
     def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
-        for index, (word, operand) in enumerate(pairwise(words)):
+        for index, word in enumerate(words[:-1]):
             text = texts[word.position]
             may_start = index == 0 or texts[word.position - 1].endswith(("=", "return"))
-            if text in self.keywords and may_start and operand.shape in (NAME, PHYSICAL):
-                return [*words[:index], word._replace(shape=text.partition("_")[0]), *words[index + 1 :]]
+            if text in self.keywords and may_start:
+                rest = _past_settings(words[index + 1 :])
+                if rest and rest[0].shape in (NAME, PHYSICAL):
+                    return [*words[:index], word._replace(shape=text.partition("_")[0]), *rest]
         return words
 
     def rewrite(self, statement: Statement) -> Body:
@@ -48,3 +49,9 @@ class Reader(Dialect):
             if isinstance(measurement := getattr(node, field, None), ast.QuantumMeasurement):
                 node = changed(node, **{field: changed(measurement, variant=variant)})
         return [statement._replace(node=node)]
+
+
+def _past_settings(words: list[Word]) -> list[Word]:
+    """Parameters only choose the calibration. They are dropped, unless they call something."""
+    end = closing(words, 0) if words[0].shape == "(" else -1
+    return words if any(word.shape == "(" for word in words[1 : end + 1]) else words[end + 1 :]

@@ -1,7 +1,7 @@
 """IQM's feed-forward on Braket: `measure_ff(k)` stores an outcome, and `cc_prx(t, f, k)` acts if it is 1."""
 
 import re
-from typing import Any, ClassVar
+from typing import Any
 
 from openqasm3 import ast
 
@@ -21,10 +21,10 @@ _COMPUTED_KEYS = 256
 class Reader(Dialect):
     code = "iqm"
     reading = "reading `measure_ff` and `cc_prx` as IQM's: a measurement, and a `prx` if its outcome is 1"
-    gates: ClassVar = {"prx": LIBRARY["prx"]}
 
     def __init__(self, sign: re.Pattern[str]) -> None:
         super().__init__(sign)
+        self.gates["prx"] = LIBRARY["prx"]
         self.keywords.update(_PARAMETERS)
         self._bits: dict[int, int] = {}
         """By key, the bit that holds its outcome, unless some key is computed and so is the bit itself."""

@@ -15,6 +15,7 @@ from qasm_cost.frontend.syntax.tree import Body, Statement
 from qasm_cost.frontend.syntax.words import INTEGER, NAME, PHYSICAL
 
 _LABEL = re.compile(r"\b(?:case\b[^;{}:]*|default\s*)(:)\s*\{")
+_STACKED = re.compile(r"(?:\b(?:case\b[^;{}:]*|default\s*):\s*){2,}")
 _BREAK = re.compile(r"\s*break\s*;")
 _LAST_BREAK = re.compile(r"[;{}](\s*break\s*;)\s*\}\Z")
 
@@ -33,7 +34,7 @@ class Reader(Dialect):
         self._has_labels = self._needs_euler = False
 
     def prepare(self, file: Separated) -> str:
-        code, stretches = file.code, []
+        code, stretches = _STACKED.sub(_merged, file.code), []
         for label in _LABEL.finditer(code):
             self._has_labels = True
             end = end_of_braces(code, label.end() - 1) or label.end()
@@ -41,7 +42,7 @@ class Reader(Dialect):
             stretches += [
                 label.span(1),
                 *([after.span()] if after else []),
-                *([inside.span(1)] if inside else []),
+                *([inside.span(1)] if inside and not after else []),
             ]
         is_declared = re.search(r"(?:float|angle|int|\])\s+ε\b", code)
         self._needs_euler |= bool(re.search(r"\bε\b", code)) and not is_declared
@@ -72,6 +73,14 @@ class Reader(Dialect):
 
     def prelude(self) -> str:
         return "const float ε = euler;" if self._needs_euler else ""
+
+
+def _merged(labels: re.Match[str]) -> str:
+    """`case 1: case 2:` as `case 1, 2:`, and any labels among which is `default:` as that alone."""
+    text = labels.group()
+    if default := re.search(r"\bdefault\s*:", text):
+        return blanked(text, [(0, default.start()), (default.end(), len(text))])
+    return re.sub(r":(\s*)case", r",\1    ", text)
 
 
 def _names_a_parameter(words: list[Word], index: int) -> bool:

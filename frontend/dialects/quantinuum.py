@@ -1,6 +1,7 @@
 """Quantinuum's OpenQASM 2: the gates of hqslib1.inc, arithmetic on registers, and calls of the host."""
 
 import re
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from openqasm3 import ast
@@ -11,10 +12,12 @@ from qasm_cost.frontend.gates.forms import Form
 from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.syntax.dialect import Dialect, blanked, changed
 from qasm_cost.frontend.syntax.markers import Separated
+from qasm_cost.frontend.syntax.reference import Word
 from qasm_cost.frontend.syntax.tree import Body, Statement
 
 _HINT = re.compile(r"sleep|(?:order|group)(?:[2-9]|1[0-9]|20)")
 _WASM_SIGNATURE = re.compile(r"\bextern\s*\[[^;]*;")
+_TARGETS = re.compile(r"(?:\w+\s*,\s*)+(?=\w+\s*=\s*\w+\s*\()")
 _SHOT = "JOB_shotnum"
 _SECOND = ast.DurationLiteral(1.0, ast.TimeUnit.s)
 _UNDOCUMENTED = "opaque Rxxyyzz_zphase(alpha, beta, gamma, z0, z1) a, b;"
@@ -33,9 +36,9 @@ _GATES = {
     "RZZ": library.LIBRARY["rzz"],
     "ZZ": LibraryGate(0, 2, lambda: library.LIBRARY["rzz"].form(parts.HALF)),
     "Rxxyyzz": LibraryGate(3, 2, _interaction),
-    # Here it is the inverse of Qiskit's gate of this name.
-    "c3sqrtx": parts.controlled(library.LIBRARY["sxdg"], 3),
 }
+# In hqslib1.inc it is the inverse of Qiskit's gate of this name.
+_OWN_ROOT = {"c3sqrtx": parts.controlled(library.LIBRARY["sxdg"], 3)}
 _NAMES = {*_GATES, *library.STDGATES, *library.QELIB1, "cs", "csdg"}
 
 
@@ -43,10 +46,10 @@ class Reader(Dialect):
     code = "quantinuum"
     reading = "reading this file as Quantinuum's: angles are radians, and between registers `^` is xor"
     includes: ClassVar = {"hqslib1.inc": _NAMES, "hqslib1_dev.inc": _NAMES}
-    gates = _GATES
 
     def __init__(self, sign: re.Pattern[str]) -> None:
         super().__init__(sign)
+        self.gates.update(_GATES)
         self._sizes: dict[str, int] = {}
         self._results: dict[str, int] = {}
         self._defined: set[str] = set()
@@ -56,9 +59,25 @@ class Reader(Dialect):
         self.keywords |= {*_HINT.findall(file.code), "c3x", "c4x"} - self._defined
         return blanked(file.code, [match.span() for match in _WASM_SIGNATURE.finditer(file.code)])
 
+    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
+        """Of the targets of a call with several results, only the last is kept."""
+        targets = _TARGETS.match(" ".join(texts))
+        return words[2 * targets.group().count(",") :] if targets else words
+
     def rewrite(self, statement: Statement) -> Body:
-        node = statement.node
-        if isinstance(node, ast.ClassicalDeclaration) and isinstance(node.type, ast.BitType):
+        targets = (
+            _TARGETS.match(statement.text) if isinstance(statement.node, ast.ClassicalAssignment) else None
+        )
+        others = [
+            changed(statement.node, lvalue=changed(statement.node.lvalue, name=name))
+            for name in re.findall(r"\w+", targets.group() if targets else "")
+        ]
+        return [each for node in (*others, statement.node) for each in self._standard(statement, node)]
+
+    def _standard(self, statement: Statement, node: Any) -> Body:
+        if isinstance(node, ast.Include) and node.filename in self.includes:
+            self.gates.update(_OWN_ROOT)
+        elif isinstance(node, ast.ClassicalDeclaration) and isinstance(node.type, ast.BitType):
             self._sizes[node.identifier.name] = getattr(node.type.size, "value", 1)
         elif isinstance(node, ast.QuantumGate) and node.name.name in self.keywords:
             node = _standard_operation(node)

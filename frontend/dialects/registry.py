@@ -5,14 +5,14 @@ import re
 from collections.abc import Collection, Iterable
 
 from qasm_cost.frontend.syntax.dialect import Dialect
-from qasm_cost.frontend.syntax.markers import VERSION, separate, sign_in
+from qasm_cost.frontend.syntax.markers import VERSION, separate
 
 _IBM_NAME = r"(?:(?:measure|reset)_[0-9]+|measure_reset(?:_[0-9]+)?)"
 _SIGNS = {
-    "quantinuum": r"""["']hqslib1(?:_dev)?\.inc""",
-    "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w])",
+    "quantinuum": r"""["']hqslib1(?:_dev)?\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)""",
+    "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w]|\s*\([^;()]*\)\s*[$\w])",
     "iqm": r"\b(?:measure_ff|cc_prx)(?=\s*\()",
-    "qdk": r"""["']qdk\.inc|@(?:qdk\.qir\.(?:noise_)?intrinsic|SimulatableIntrinsic)\b""",
+    "qdk": r"""["']qdk\.inc""",
     "qiskit": r"\b(?:asin|acos|atan|abs|sign|conj)(?=\s*\()|\blet\s+\w+\s*=\s*\{"
     r"|\bgate\s+\w+\s*(?:\([^(){};]*\)\s*)?\{",
     "openpulse": r"\b(?:port|frame|waveform)(?=\s+[^\W\d]|\s*[,)])|->\s*waveform\b",
@@ -37,9 +37,11 @@ def certain(text: str) -> set[str]:
 
 def suspected(texts: Iterable[str]) -> set[str]:
     """Those that may explain why a program, with its includes, was refused."""
-    files = [separate(text) for text in texts]
-    signs = {name: re.compile(sign) for name, sign in _SIGNS.items() if name != _LAST_RESORT}
-    return {name for name, sign in signs.items() if any(sign_in(file, sign) for file in files)}
+    codes = [separate(text).code for text in texts]
+    header = VERSION.match(codes[0])
+    excluded = {_LAST_RESORT} if header and header.group(1) == "2" else {_LAST_RESORT, "quantinuum"}
+    signs = {name: sign for name, sign in _SIGNS.items() if name not in excluded}
+    return {name for name, sign in signs.items() if any(re.search(sign, code) for code in codes)}
 
 
 def last_resort(text: str) -> set[str]:

@@ -7,7 +7,7 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical import declarations, sizes
-from qasm_cost.frontend.lowering.classical.expressions import evaluate
+from qasm_cost.frontend.lowering.classical.expressions import evaluate, has_call
 from qasm_cost.frontend.lowering.control import branches, loops, regions, splitting, subroutines, writes
 from qasm_cost.frontend.lowering.control.unsupported import give_up
 from qasm_cost.frontend.lowering.quantum import (
@@ -49,6 +49,7 @@ _REPLAYABLE = (
     TickNode,
     NoiseNode,
 )
+_MODIFIED_CALL = Unmodelled("a modifier applies to a call of a subroutine; make the subroutine a gate")
 
 
 def run(cx: Context, body: Body) -> None:
@@ -69,7 +70,9 @@ def _backwards(cx: Context, body: Body) -> Iterator[Statement]:
     scopes, names = cx.frame.scopes, dict(cx.frame.scopes[-1])
     postponed = []
     for statement in body:
-        if isinstance(statement.node, ast.AliasStatement | ast.ConstantDeclaration):
+        if isinstance(
+            statement.node, ast.AliasStatement | ast.ConstantDeclaration | ast.ClassicalDeclaration
+        ):
             yield statement
             names = dict(scopes[-1])
         else:
@@ -137,15 +140,25 @@ def _check_place(cx: Context, node: Any) -> None:
         raise cx.error("misplaced", f"{_GLOBAL_ONLY[kind]} at the top level of a file", None)
     if not cx.frame.is_gate or kind in _ALLOWED_IN_GATES:
         return
-    call = node.expression if kind is ast.ExpressionStatement else None
-    if isinstance(call, ast.FunctionCall) and call.name.name in cx.module.extensions.intrinsics:
-        return
     rule, help = "a gate's body can only apply gates", "use a `def` for anything else"
-    if kind is not ast.QuantumReset and (kind is not ast.QuantumMeasurementStatement or node.target):
+    collapses = kind is ast.QuantumReset or (kind is ast.QuantumMeasurementStatement and not node.target)
+    calls = kind is ast.ExpressionStatement and isinstance(node.expression, ast.FunctionCall)
+    if not (collapses or calls or _names_a_value(cx, node)):
         raise cx.error("misplaced", rule, None, help)
-    if cx.frame.modifiers.changes_gates:
+    if collapses and cx.frame.modifiers.changes_gates:
         raise cx.error("misplaced", "a gate that measures or resets cannot be controlled or inverted", None)
     cx.tolerate(rule, None, help)
+    if calls and cx.frame.modifiers.changes_gates:
+        raise UnsupportedError(_MODIFIED_CALL)
+
+
+def _names_a_value(cx: Context, node: Any) -> bool:
+    if not isinstance(node, ast.ClassicalDeclaration):
+        return False
+    value = node.init_expression
+    return not isinstance(value, ast.QuantumMeasurement | ast.QuantumCallExpression) and not has_call(
+        cx, value
+    )
 
 
 def _recover(cx: Context, statement: Statement, cause: Unmodelled | None) -> None:

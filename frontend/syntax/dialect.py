@@ -26,18 +26,17 @@ class Dialect:
     """The code and the message of its one warning."""
     includes: ClassVar[Mapping[str, Collection[str]]] = {}
     """Files that are built in, with the library gates that each makes available."""
-    gates: ClassVar[Mapping[str, LibraryGate]] = {}
     functions: ClassVar[Mapping[str, Callable[[float], float]]] = {}
 
     def __init__(self, sign: re.Pattern[str]) -> None:
         self.sign = sign
         """What shows that a file is in this dialect."""
+        self.gates: dict[str, LibraryGate] = {}
+        """Those that it adds to the library, or replaces there."""
         self.keywords: set[str] = set()
         """Names that `respell` must see, although a statement that starts with one looks like a gate."""
         self.untyped: set[str] = set()
         """Externs that take any arguments."""
-        self.intrinsics: set[str] = set()
-        """Subroutines that a gate may call."""
 
     def prepare(self, file: Separated) -> str:
         """The code of each file, changed without moving any character."""

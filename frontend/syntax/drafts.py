@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from qasm_cost.frontend.syntax.reference import Word, closing
+from qasm_cost.frontend.syntax.reference import FILLER, Word, closing
 from qasm_cost.frontend.syntax.words import KEYWORDS, NAME, PHYSICAL
 
 INFERRED = "stretch"
@@ -20,6 +20,7 @@ def respell(words: list[Word], version: int) -> tuple[list[Word], str | None]:
     """The standard spelling, and advice if the words were in draft syntax."""
     if version == 2 and all(word.shape != "=" for word in words):
         words = [word._replace(shape="**") if word.shape == "^" else word for word in words]
+        words = words[:1] + [word for before, word in pairwise(words) if not _is_sign(before, word)]
     shapes = [word.shape for word in words]
     if shapes[:3] in (["for", NAME, "in"], ["const", NAME, "="]):
         advice = f"name the type, as in `{'for int i in' if shapes[0] == 'for' else 'const int n ='} ...`"
@@ -30,6 +31,27 @@ def respell(words: list[Word], version: int) -> tuple[list[Word], str | None]:
         if (respelt := change(words)) != words:
             return respell(respelt, version)[0], advice
     return words, None
+
+
+def _is_sign(before: Word, word: Word) -> bool:
+    return word.shape == "+" and before.shape in ("(", ",", "+", "-", "*", "/", "**")
+
+
+def _with_range_ends(words: list[Word]) -> list[Word]:
+    """`[0:2:]` gets a filler for the end that it leaves open."""
+    filled: list[Word] = []
+    colons = [0]
+    for word in words:
+        if word.shape in ("]", ",") and colons[-1] == 2 and filled[-1].shape == ":":
+            filled.append(Word(FILLER, word.position))
+        if word.shape in ("[", "("):
+            colons.append(0)
+        elif word.shape in ("]", ")") and len(colons) > 1:
+            colons.pop()
+        else:
+            colons[-1] = 0 if word.shape == "," else colons[-1] + (word.shape == ":")
+        filled.append(word)
+    return filled
 
 
 def _with_power_operator(words: list[Word]) -> list[Word]:
@@ -71,6 +93,7 @@ def _with_sizes_first(words: list[Word]) -> list[Word]:
 
 _CHANGES = (
     (_with_sizes_first, "put the size after the type, as in `qubit[2] q`"),
+    (_with_range_ends, "a range with a step needs its end, as in `[0:2:-1]`"),
     (_with_power_operator, "write `a ** b` for a power"),
     (_with_mutable_arrays, "say whether an array parameter is `readonly` or `mutable`"),
 )

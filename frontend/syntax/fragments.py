@@ -46,7 +46,7 @@ class Fragments:
         shapes: Shapes | None = None,
         dialects: Sequence[Dialect] = (),
     ) -> None:
-        self._problems, self._deadline, self._version = problems, deadline, version
+        self._problems, self._deadline, self.version = problems, deadline, version
         self.shapes, self._dialects = shapes or Shapes(), dialects
         self._nodes: dict[str, dict[str, Any]] = {kind: {} for kind in _COMPLETIONS}
         self._templates: dict[tuple[Any, ...], Template] = {}
@@ -83,7 +83,7 @@ class Fragments:
 
     def _compile(self, words: list[Word], length: int, kind: str, text: str, origin: Span) -> Template:
         before, after, dropped = _COMPLETIONS[kind]
-        words, advice = respell(words[dropped:], self._version)
+        words, advice = respell(words[dropped:], self.version)
         words = [
             *(Word(shape, 0) for shape in before),
             *words,

@@ -59,14 +59,6 @@ def separate(text: str) -> Separated:
     return file if _is_balanced(file.code) and not _is_balanced(opaque.code) else opaque
 
 
-def sign_in(file: Separated, sign: re.Pattern[str]) -> re.Match[str] | None:
-    """Its first match in the code, or else in an annotation."""
-    annotations = (
-        sign.match(file.text, marker.start) for marker in file.markers if marker.kind == "annotation"
-    )
-    return sign.search(file.code) or next(filter(None, annotations), None)
-
-
 def calibrations(code: str) -> list[tuple[int, int]]:
     """Where the text of each `cal` and `defcal` starts and ends."""
     blocks: list[tuple[int, int]] = []

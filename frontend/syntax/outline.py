@@ -81,6 +81,8 @@ class Outline:
             word, start = self._peek()
             if self._markers and self._markers[-1].start < start:
                 self._add_ticks(body, start, word)
+            elif word == ";" and self._fragments.version == 2:
+                self._offset = start + 1
             elif not self._statement(body):
                 return body
 

@@ -180,6 +180,12 @@ class _Visitor(parser.QASMNodeVisitor):
             return super().visitScalarType(ctx)
         return parser.add_span(OpaqueType(), parser.get_span(ctx))
 
+    def visitRangeExpression(self, ctx: Any) -> Any:
+        node = super().visitRangeExpression(ctx)
+        if getattr(node.end, "name", None) == FILLER:
+            node.end = None
+        return node
+
     def visitDesignator(self, ctx: Any) -> Any:
         return self.visit(ctx.expression())
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from qasm_cost.frontend.problems import Problems
 from qasm_cost.frontend.syntax.dialect import Dialect, DialectError
-from qasm_cost.frontend.syntax.markers import Separated, sign_in
+from qasm_cost.frontend.syntax.markers import Separated
 from qasm_cost.frontend.syntax.tree import Body, Extensions, Statement
 from qasm_cost.ir.diagnostics import Span
 
@@ -16,7 +16,7 @@ class Translation:
 
     def prepare(self, file: Separated, path: str | None) -> Separated:
         for dialect in self._dialects:
-            if dialect not in self._signs and (sign := sign_in(file, dialect.sign)):
+            if dialect not in self._signs and (sign := dialect.sign.search(file.code)):
                 span = self._signs[dialect] = _span(file.text, *sign.span(), path)
                 self._problems.warn(dialect.code, dialect.reading, span)
             file = file._replace(code=dialect.prepare(file))
@@ -52,7 +52,6 @@ class Translation:
             gates={name: gate for dialect in dialects for name, gate in dialect.gates.items()},
             functions={name: each for dialect in dialects for name, each in dialect.functions.items()},
             untyped={name for dialect in dialects for name in dialect.untyped},
-            intrinsics={name for dialect in dialects for name in dialect.intrinsics},
         )
 
 

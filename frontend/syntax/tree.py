@@ -51,7 +51,6 @@ class Extensions(NamedTuple):
     gates: Mapping[str, LibraryGate]
     functions: Mapping[str, Callable[[float], float]]
     untyped: Collection[str]
-    intrinsics: Collection[str]
 
 
 class Statement(NamedTuple):

@@ -57,9 +57,22 @@ def test_quantinuum_hints_and_calls_of_the_host():
     assert (result.gates, result.charges["ns"]) == ([("x", 0)], 5 * 10**8)
 
 
+def test_quantinuum_forms_under_the_standard_header():
+    header = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; '
+    root = control(control(control(expected("sx", []))))
+    program = lower("ZZ q[0], q[1]; c3sqrtx q[0], q[1], q[2], q[3];", header)
+    assert_same_but_for_phase(matrix(program), root @ np.kron(interaction(Z=np.pi / 2), np.eye(4)))
+    assert errors("qubit q; Rz(1) q;")[0].code == "unknown-gate"
+
+
+def test_a_call_of_the_host_may_have_several_results():
+    text = "qreg q[2]; creg a[1]; creg b[1]; a, b = f(a); if (a == 1) x q[0]; if (b == 1) x q[1];"
+    assert [run(lower(text, HQS), each).gates for each in ([1, 0], [0, 1])] == [[("x", 0)], [("x", 1)]]
+
+
 @pytest.mark.parametrize("declarations", ["", "defcal measure_2 $0 -> bit {} defcal reset_2 $0 {}"])
 def test_ibm_measurements_and_resets(declarations):
-    text = """def f(qubit q) -> bit { return measure_2 q; } bit a = measure_2 $0; reset_2 $0;
+    text = """def f(qubit q) -> bit { return measure_2 q; } bit a = measure_2 $0; reset_2(2.5) $0;
     bit b = f($0); a = measure_reset $0; measure_3 $0 -> b;"""
     program = lower(declarations + text)
     kinds = [type(each) for each in operations(program, Measure | Reset)]
@@ -97,7 +110,6 @@ def test_qdk():
     assert (result.gates, result.values["r"], type(result.trace[-3])) == ([("x", 1)], 1, Reset)
     assert not run(text + "ctrl @ g q[0], q[1];").is_supported
     assert not run(text + "postselectz(1, q[0]);").is_supported
-    assert errors(text + "def f() {} gate k a { f(); }")[0].code == "misplaced"
 
 
 def test_qiskit_exports():
@@ -125,6 +137,14 @@ def test_a_break_after_a_case_leaves_the_loop_running():
     text = f"for int i in [0:3] {{ switch (i) {{ {cases} }} }}"
     assert [name for name, _ in run(text).gates] == ["x", "z", "z", "h"]
     assert errors(text.replace("z $0; break;", "if (i == 1) break; z $0;"))[0].code == "misplaced"
+
+
+def test_stacked_labels_share_a_body():
+    cases = "case 0:\ncase 2: { x $0; } break; case 1: default: { h $0; } break;"
+    text = f"for int i in [0:3] {{ switch (i) {{ {cases} }} }}"
+    assert [name for name, _ in run(text).gates] == ["x", "h", "x", "h"]
+    # Qiskit means this `break` for the loop, and C for the switch.
+    assert errors(text.replace("x $0;", "x $0; break;"))[0].code == "misplaced"
 
 
 def test_qe_compiler_spellings_and_defaults():

@@ -2,6 +2,7 @@
 
 import pytest
 
+import qasm_cost
 from tests.frontend.harness import errors, lower, run
 
 
@@ -13,6 +14,8 @@ def codes(program):
     ("text", "wanted"),
     [
         ("bit b = 0.5; int r = b;", 1),
+        ("const float n = 1.5 * 2; bit[n] c = 15; int r = c;", 7),
+        ("int n = 2; int w = 2 * n; def f(uint[w] a) -> int { return a; } int r = f(17);", 1),
         ("def f() { return 3; } int r = f();", 3),
         ('def f(int n) { if (n) return 2.5; return "1"; } int r = int(2 * f(1) + f(0));', 6),
         ("def f(qubit q) { x q; return measure q; } qubit q; int r = f(q) + 2;", 2),
@@ -27,6 +30,35 @@ def test_loose_types(text, wanted):
 def test_forms_of_earlier_drafts():
     text = "def f(array[int, 1] a) { a[0] = pow(pow(2, 1 + 1), 3) + 1; } array[int, 1] a; f(a); int r = a[0];"
     assert run(text).values["r"] == 65
+
+
+@pytest.mark.parametrize(("ends", "wanted"), [("0:2:", 5), ("1:2:", 2), ("3:-2:", 1), ("0:2:-3", 1)])
+def test_a_range_with_a_step_may_leave_its_end_open(ends, wanted):
+    assert run(f'bit[5] c = "11001"; int r = c[{ends}];').values["r"] == wanted
+
+
+def test_signs_and_empty_statements_of_version_2():
+    text = "gate g(a) b { rz(-+-a * +2) b; }; ; qreg q[1]; g(+pi/8) q[0];"
+    assert run(lower(text, "OPENQASM 2.0;")).angles == [0.25]
+    assert errors("creg c[1]; qreg q[1]; if (c == 1) ; x q;", "OPENQASM 2.0;")[0].code == "syntax"
+
+
+def test_a_count_of_controls_may_be_a_variable_that_never_changes():
+    text = "int n = 2; gate g a, b, c { ctrl(n) @ x a, b, c; } qubit[3] q; g q[0], q[1], q[2];"
+    assert run(text).gates == [("x", 0, 1, 2)]
+    assert errors(text + "n = 1;")[0].code == "not-constant"
+
+
+def test_a_gate_may_name_a_value():
+    text = "gate g(t) a { float half = t / 2; rz(half) a; p(t) a; } qubit q; inv @ g(pi / 2) q;"
+    assert run(text).angles == [-0.5, -0.25]
+
+
+def test_what_a_gate_does_through_a_subroutine_is_part_of_that_gate(tmp_path):
+    (tmp_path / "model.toml").write_text('[metrics.price]\ng = 10\n"*" = 1\n')
+    text = "def f(qubit a) { x a; h a; } gate g a { f(a); } qubit q; g q; f(q);"
+    report = qasm_cost.analyze(text, cost_model=tmp_path / "model.toml", metrics=["price"])
+    assert report.metrics["price"].worst_case == 12
 
 
 def test_a_gate_may_be_used_before_its_definition():

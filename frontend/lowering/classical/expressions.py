@@ -94,7 +94,11 @@ def constant(cx: Context, node: Any) -> Value:
 
 
 def constant_integer(cx: Context, node: ast.Expression) -> int:
-    value = to_integer(cx, constant(cx, node), node).expr
+    number = constant(cx, node)
+    if isinstance(number, Number) and number.value.is_integer():
+        cx.tolerate("a size or a count must be an integer", node, "write `int(...)`")
+        return int(number.value)
+    value = to_integer(cx, number, node).expr
     if not isinstance(value, int):
         raise cx.error("not-constant", "this must be a constant", node)
     return value

@@ -1,4 +1,4 @@
-"""Lets a size depend on an `input` that has been fixed, directly or through other variables."""
+"""Lets a size depend on a fixed `input`, and a count of controls or a width on a variable that stays put."""
 
 from typing import Any
 
@@ -19,18 +19,25 @@ def fixed_value(cx: Context, node: ast.Identifier) -> Value:
     is_global = isinstance(cx.globals.get(name), Variable) and cx.find(name) is cx.globals[name]
     sources = _sources(name, declarations) if is_global else []
     inputs = [each for each in sources if isinstance(declarations[each].node, ast.IODeclaration)]
-    if not inputs or any(_may_have_changed(cx, each) for each in sources):
+    is_lenient = bool(inputs) or (bool(sources) and _takes_variables(cx))
+    if not is_lenient or any(_may_have_changed(cx, each) for each in sources):
         raise cx.error("not-constant", f"`{name}` is not a constant", node, "declare it with `const`")
     if free := [each for each in inputs if each not in cx.fixed_values]:
         message = f"this must be a constant, but the input `{free[0]}` is not fixed"
         raise cx.error("not-constant", message, node, f"give it with --input {free[0]}=VALUE")
-    cx.tolerate("a constant cannot depend on an `input`", node)
+    cx.tolerate(f"a constant cannot depend on {'an `input`' if inputs else 'a variable'}", node)
     if name not in cx.fixed_values:
         declaration = declarations[name]
         with cx.inside(Frame(declaration)):
             value = constant(cx, declaration.node.init_expression)
             cx.fixed_values[name] = convert(cx, value, scalar_type(cx, declaration.node.type), None)
     return cx.fixed_values[name]
+
+
+def _takes_variables(cx: Context) -> bool:
+    """Braket does in `ctrl(n)`, and qe-compiler in a signature. So does the first value of a source."""
+    is_source = bool(cx.calls) and cx.calls[-1] is cx.statement
+    return is_source or isinstance(cx.statement.node, ast.QuantumGate | ast.QuantumPhase)
 
 
 def _declarations(cx: Context) -> dict[str, Statement]:

@@ -30,6 +30,7 @@ from qasm_cost.frontend.lowering.state.integers import bounds, conjunction, disj
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
     INT,
+    OPAQUE,
     Array,
     Bits,
     Integer,
@@ -237,6 +238,8 @@ def _items(cx: Context, node: ast.Expression | ast.DiscreteSet) -> list[Value]:
         return [Integer(bit, BIT) for bit in whole.bits]
     if isinstance(whole, Array) and len(whole.shape) == 1:
         return list(whole.items)
+    if type_of(whole) == OPAQUE:
+        raise UnsupportedError(Unmodelled("the samples of a waveform are not read; loop over an array"))
     raise cx.error(
         "type-mismatch", f"cannot loop over {describe(whole)}", node, "write a range, as in `[0:n - 1]`"
     )

@@ -4,15 +4,12 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.limits import CALL_WORK, MAX_CALL_DEPTH
 from qasm_cost.frontend.lowering.classical import storage
-from qasm_cost.frontend.lowering.classical.expressions import (
-    evaluate,
-    scalar_type,
-)
+from qasm_cost.frontend.lowering.classical.expressions import evaluate, scalar_type
 from qasm_cost.frontend.lowering.control import recursion, regions
 from qasm_cost.frontend.lowering.control.parameters import bind, check_qubits_differ, stand_in
 from qasm_cost.frontend.lowering.control.workload import least_work
 from qasm_cost.frontend.lowering.quantum import measurements
-from qasm_cost.frontend.lowering.state.context import Context, Frame, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers
 from qasm_cost.frontend.lowering.state.values import (
     FLOAT,
     INT,
@@ -54,13 +51,9 @@ def check_definition(cx: Context, definition: Statement, returned: list[Type | N
 def call(cx: Context, subroutine: Subroutine, node: ast.FunctionCall) -> Value:
     definition, name = subroutine.statement, node.name.name
     parameters = definition.node.arguments
-    if cx.frame.is_gate and any(isinstance(parameter, ast.QuantumArgument) for parameter in parameters):
-        if name not in cx.module.extensions.intrinsics:
-            raise cx.error("misplaced", "a gate cannot pass its qubits to a subroutine", node)
-        if cx.frame.modifiers.changes_gates and any(definition.bodies):
-            raise UnsupportedError(
-                Unmodelled(f"a modifier applies to the subroutine `{name}`; make it a gate")
-            )
+    takes_qubits = any(isinstance(parameter, ast.QuantumArgument) for parameter in parameters)
+    if cx.frame.is_gate and takes_qubits and not isinstance(cx.statement.node, ast.ExpressionStatement):
+        raise cx.error("misplaced", "a gate cannot pass its qubits to a subroutine here", node)
     if name in cx.module.extensions.untyped:
         for argument in node.arguments:
             evaluate(cx, argument)
@@ -114,7 +107,7 @@ def _inline(cx: Context, definition: Statement, arguments: list[Entity], result:
     cx.spend(CALL_WORK)
     cx.dependencies.settle(cx.statement.span)
     frame = Frame(definition)
-    frame.result = result
+    frame.result, frame.modifiers = result, Modifiers(within=cx.frame.modifiers.within)
     with cx.inside(frame):
         for parameter, argument in zip(definition.node.arguments, arguments, strict=True):
             cx.declare(parameter.name.name, argument, parameter.name)

@@ -1,4 +1,4 @@
 break;
 return;
 if (true) { qubit q; }
-gate g a { int n; }
+gate g a { bit b = measure a; }
