@@ -1,5 +1,6 @@
 """Collects what is reported about each loop statement: costs, shares of the total, and tails."""
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Literal
@@ -16,8 +17,8 @@ from qasm_cost.analysis.readout.extremes import float_above
 from qasm_cost.analysis.results import Cost, LoopReport
 from qasm_cost.analysis.rules.sites import Site, sites_of
 from qasm_cost.analysis.search.prover import Prover
-from qasm_cost.analysis.search.session import Session
-from qasm_cost.analysis.transformer.equation import Bound
+from qasm_cost.analysis.search.session import GLANCE, Session
+from qasm_cost.analysis.transformer.equation import Bound, UnprovedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir.cfg import Loop
 
@@ -96,11 +97,15 @@ class Statement:
         if method != FORWARD and EITHER_WAY not in candidates:
             candidates.sort(key=lambda other: other.initial == "zero")
         for candidate in candidates:
-            if (
-                session.attempt(candidate, allowance, partial(self._tail, session, confidence, plotted))
-                is True
-            ):
-                return
+            # What needed its faults followed is most likely too large for observables.
+            is_long_shot = EITHER_WAY in candidates and candidate not in (method, EITHER_WAY)
+            work = allowance * GLANCE if is_long_shot else allowance
+            with suppress(UnprovedError):
+                if (
+                    session.attempt(candidate, work, partial(self._tail, session, confidence, plotted))
+                    is True
+                ):
+                    return
 
     def _tail(self, session: Session, confidence: Fraction | None, plotted: bool, prover: Prover) -> bool:
         """Returns whether the loop is proved to end."""
