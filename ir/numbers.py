@@ -206,7 +206,7 @@ def fingerprint(value: Real) -> int:
     """A hash that agrees with `same`. flint's own hash of a rational is ten times slower."""
     if isinstance(value, fmpq):
         return hash((int(value.p), int(value.q)))
-    return hash(float(value)) if isinstance(value, arb) else hash(value)
+    return hash((float(value), float(value.rad()))) if isinstance(value, arb) else hash(value)
 
 
 _EXACT_COSINES: dict[Fraction, Exact] = {

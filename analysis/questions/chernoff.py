@@ -1,8 +1,8 @@
 """Chernoff's bound on the rounds of a loop that counts towards its exit.
 
 Let d be a counter's distance from the exit, and W = b**d for some b > 1. If m rounds take W to at most
-rho W, then m k rounds take it to at most rho**k W. Wherever d >= 1, the chance of starting a round is at most
-W / b. So if those places cover the guard, P(more than m k rounds) <= rho**k b**(d - 1) for the first d.
+rho W, then m k rounds take it to at most rho**k W. Wherever d >= e, the chance of starting a round is at most
+W / b**e. So if those places cover the guard, P(more than m k rounds) <= rho**k b**(d - e) for the first d.
 """
 
 import math
@@ -26,9 +26,8 @@ from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.polynomial import Polynomial
 
 _BASES = [1 + fmpq(2) ** k for k in range(-14, 4)]
-_STRETCH = 4
-"""Rounds that are taken together where one alone depends on the state."""
-_EVERY_STRETCH = math.lcm(*range(1, _STRETCH + 1))
+_STRETCHES = (1, 2, 4, 8)
+"""Rounds that are taken together where one alone depends on the state. Each divides the last."""
 _EFFORT = 1_000_000
 
 
@@ -36,7 +35,7 @@ class _Rate(NamedTuple):
     rounds: int
     factor: fmpq
     """The rho of the argument above."""
-    start: arb
+    base: fmpq
 
 
 def _ratio(equation: Equation, case: Context, part: Diagram, weight: Power) -> arb | None:
@@ -56,20 +55,28 @@ def _ratio(equation: Equation, case: Context, part: Diagram, weight: Power) -> a
     return total
 
 
-def _rates(equation: Equation, distance: Polynomial, first: int) -> Iterator[_Rate]:
+def _rates(equation: Equation, distance: Polynomial) -> Iterator[_Rate]:
     varying = {monomial: value for monomial, value in distance.items() if monomial}
     for base in _BASES:
         value = leaf({(0, powers.power(base, varying)[0], 0): numbers.ONE})
-        weight = Power(base, tuple(sorted(varying.items())))
-        for rounds in range(1, _STRETCH + 1):
+        weight, is_falling = Power(base, tuple(sorted(varying.items()))), False
+        for rounds in range(1, _STRETCHES[-1] + 1):
             value = equation.linear(value).value
+            if rounds not in _STRETCHES:
+                continue
             cases = list(nonzero_cases(value, equation.context))
             ratios = [_ratio(equation, case, part, weight) for case, part in cases]
             known = [numbers.short_ceiling(ratio) for ratio in ratios if ratio is not None]
-            if len(known) == len(ratios) and max(known, default=0) < 1:
-                yield _Rate(rounds, max(known, default=numbers.ZERO), arb(base) ** (first - 1))
-            if len(known) < len(ratios) or (len(cases) == 1 and not value.observables and rounds == 1):
+            if len(known) < len(ratios):
+                return
+            if max(known, default=0) < 1:
+                is_falling = True
+                yield _Rate(rounds, max(known, default=numbers.ZERO), base)
+            if len(cases) == 1 and not value.observables and rounds == 1:
                 break
+        # The factor is convex in log b and at most 1 at b = 1, so it does not come down again.
+        if not is_falling:
+            return
 
 
 class Chernoff:
@@ -77,25 +84,38 @@ class Chernoff:
         """The equation's constant is the chance of starting a round."""
         plan = equation.transformer.plan
         arrival = plan.arrival(plan.nest.cycles[equation.place])
-        candidates = list(distances(equation))
+        self._rates: list[list[_Rate]] = []
+        useful: list[tuple[Polynomial, int]] = []
+        for distance in distances(equation):
+            rates: list[_Rate] = []
+            if isinstance(first := value_range(distance, arrival)[1], int):
+                with suppress(UnprovedError, effort.TooLargeError):
+                    effort.within(_EFFORT, partial(rates.extend, _rates(equation, distance)))
+                self._rates += [rates] * bool(rates)
+                useful += [(distance, first)] * bool(rates)
         self._covers = {
-            tuple(i for i, distance in enumerate(candidates) if value_range(distance, case)[0] >= 1)
+            tuple(
+                [first - value_range(distance, {**equation.context, **case})[0] for distance, first in useful]
+            )
             for case, _ in nonzero_cases(equation.constant.value, equation.context)
         }
-        self._rates: dict[int, list[_Rate]] = {i: [] for cover in self._covers for i in cover}
-        for i, rates in self._rates.items() if () not in self._covers else ():
-            first = value_range(candidates[i], arrival)[1]
-            with suppress(UnprovedError, effort.TooLargeError):
-                found = _rates(equation, candidates[i], first) if isinstance(first, int) else iter(())
-                effort.within(_EFFORT, partial(rates.extend, found))
+        """For each case of the guard, the d - e of each distance."""
+
+    @property
+    def applies(self) -> bool:
+        return all(min(cover, default=math.inf) < math.inf for cover in self._covers)
 
     def beyond(self, rounds: int) -> fmpq:
         """At least the chance of more than this many rounds."""
         total = numbers.ZERO
         # A run may pass from one cover to another, so all are judged at the same round.
-        rounds -= rounds % _EVERY_STRETCH if len(self._covers) > 1 else 0
+        rounds -= rounds % _STRETCHES[-1] if len(self._covers) > 1 else 0
         for cover in self._covers:
-            rates = [rate for i in cover for rate in self._rates[i]]
-            bounds = [arb(rate.factor) ** (rounds // rate.rounds) * rate.start for rate in rates]
+            bounds = [
+                arb(rate.factor) ** (rounds // rate.rounds) * arb(rate.base) ** way
+                for way, rates in zip(cover, self._rates, strict=True)
+                if isinstance(way, int)
+                for rate in rates
+            ]
             total += min([numbers.ceiling(bound) for bound in bounds if bound < 1], default=numbers.ONE)
         return total

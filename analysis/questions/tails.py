@@ -8,7 +8,7 @@ are Chernoff's bound, for a loop that counts, and Markov's inequality.
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol, TypeVar
 
 from flint import arb, arb_mat, ctx, fmpq
@@ -33,7 +33,9 @@ from qasm_cost.ir.numbers import Exact
 
 T = TypeVar("T")
 
+_FIRST_POWERS = 12
 _MAX_OUTRIGHT = 160
+_HOPELESS = fmpq(1, 10**6)
 _MAX_DIMENSION = 64
 _MAX_BITS = 80
 _ALLOWANCE = 1_000_000
@@ -142,13 +144,15 @@ class Tail:
     def _power_outright(self, rounds: int) -> Exact | None:
         """The chance only falls, so the furthest power that is within reach bounds all later ones."""
 
-        def extend() -> bool:
+        def extend(last: int) -> bool:
             self._outright = self._outright or [self._equation.constant.value]
-            while len(self._outright) <= min(rounds, _MAX_OUTRIGHT) and self._outright[-1] is not ZERO:
+            while len(self._outright) <= min(rounds, last) and self._outright[-1] is not ZERO:
                 self._outright.append(self._step(self._outright[-1]))
             return True
 
-        self._stuck = self._stuck or not _within_allowance(extend)
+        self._stuck = self._stuck or not _within_allowance(partial(extend, _FIRST_POWERS))
+        if rounds > _FIRST_POWERS and not self._stuck and not self._is_long:
+            self._stuck = not _within_allowance(partial(extend, _MAX_OUTRIGHT))
         return self._at_entry(self._outright[: rounds + 1][-1]) if self._outright else None
 
     @cached_property
@@ -157,7 +161,7 @@ class Tail:
         if first.has_hazards or algebra.degree(first) or _is_negligible(largest_norm(as_floats(first))):
             return None
         watch = CounterWatch(self._equation, _MAX_DIMENSION)
-        if not all(watch.accepts(power) for power in self._outright[:12]):
+        if not all(watch.accepts(power) for power in self._outright[:_FIRST_POWERS]):
             return None
         return _within_allowance(lambda: _Mimic(first, lambda power: self._step(power, linear=True)))
 
@@ -182,17 +186,34 @@ class Tail:
 
     @cached_property
     def _chernoff(self) -> Chernoff | None:
-        is_wanted = self._outright and not self._outright[0].has_hazards and self._mimic is None
-        return Chernoff(self._equation) if is_wanted else None
+        if not self._outright or self._outright[0].has_hazards or self._mimic is not None:
+            return None
+        found = Chernoff(self._equation)
+        return found if found.applies else None
+
+    @cached_property
+    def _is_long(self) -> bool:
+        """Whether it counts so far that powers which are computed outright would all be about 1."""
+        return self._chernoff is not None and self._chernoff.beyond(2 * _MAX_OUTRIGHT) > _HOPELESS
 
     def _markov(self, rounds: int) -> list[Exact]:
+        """Let S(n) be the sum of the chances from n on, and M the most rounds to expect from anywhere.
+
+        S(n) is at most M times the chance before it, so S falls by M / (M + 1) with each round. As the
+        chances fall too, each is at most the mean of the last few, which an earlier S bounds.
+        """
         from_entry, anywhere = self._means
-        bounds = [] if from_entry is None else [from_entry / (rounds + 1)]
-        if anywhere:
-            # Each stretch of this many rounds is survived with a chance of at most about 1/e.
-            stretch = int((numbers.ceiling(anywhere) * fmpq(11, 4)).ceil())
-            bounds.append(numbers.ceiling((numbers.ball(anywhere) / stretch) ** (rounds // stretch)))
-        return bounds
+        if from_entry is None:
+            return []
+        if not anywhere:
+            return [from_entry / (rounds + 1)]
+        most = numbers.ceiling(anywhere)
+        window = min(rounds, int(most.floor())) + 1
+        return [
+            numbers.ceiling(
+                arb(most / (most + 1)) ** (rounds + 1 - window) * numbers.ball(from_entry) / window
+            )
+        ]
 
     def _trip_count(self) -> float:
         """For a `for`, the number of values of its counter that pass the test."""

@@ -63,6 +63,7 @@ def least_cap(moves, distance):
     [
         ("int k = 0; while (k < 200) { if (flip(c)) k += 1; }", {1: 0.5, 0: 0.5}, 200),
         ("int k = 150; while (k > 0) { if (bias(c)) k += 1; else k -= 1; }", {-1: BIAS, 1: 1 - BIAS}, 150),
+        ("int k = 0; while (true) { if (flip(c)) k += 1; if (k == 250) break; }", {1: 0.5, 0: 0.5}, 250),
     ],
 )
 def test_a_counted_loop_gets_a_cap_within_twice_the_least(body, moves, distance):
