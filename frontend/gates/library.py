@@ -89,6 +89,9 @@ BRAKET = {
     "ms": LibraryGate(3, 2, molmer_sorensen),
 }  # fmt: skip
 
+SHORT_FORMS = {("ms", 2): LibraryGate(2, 2, lambda first, second: molmer_sorensen(first, second, HALF))}
+"""By name and number of parameters, the gates whose last parameter may be left out."""
+
 LIBRARY: dict[str, LibraryGate] = {**BRAKET, **QISKIT, **QELIB1, **STDGATES, **BUILT_IN}
 
 

@@ -16,6 +16,7 @@ def codes(program):
         ("bit b = 0.5; int r = b;", 1),
         ("const float n = 1.5 * 2; bit[n] c = 15; int r = c;", 7),
         ("int n = 2; int w = 2 * n; def f(uint[w] a) -> int { return a; } int r = f(17);", 1),
+        ("float f = 2.5; f = measure $0; int r = f + 1;", 1),
         ("def f() { return 3; } int r = f();", 3),
         ('def f(int n) { if (n) return 2.5; return "1"; } int r = int(2 * f(1) + f(0));', 6),
         ("def f(qubit q) { x q; return measure q; } qubit q; int r = f(q) + 2;", 2),
@@ -47,6 +48,14 @@ def test_a_count_of_controls_may_be_a_variable_that_never_changes():
     text = "int n = 2; gate g a, b, c { ctrl(n) @ x a, b, c; } qubit[3] q; g q[0], q[1], q[2];"
     assert run(text).gates == [("x", 0, 1, 2)]
     assert errors(text + "n = 1;")[0].code == "not-constant"
+
+
+def test_a_register_may_stand_for_several_controls():
+    text = "qubit[3] q; qubit a; bit b = measure a; negctrl @ ctrl(2) @ x q[2:-1:0], a;"
+    assert run(text + "ctrl(2) @ z q[0:1], q[2];").gates == [("x", 2, 1, 0, 3), ("z", 0, 1, 2)]
+    assert run(text + "ctrl(2) @ z q[b:b + 1], a;", [1]).gates[1] == ("z", 1, 2, 3)
+    assert errors(text + "ctrl(2) @ z q, a;")[0].code == "argument-count"
+    assert errors(text + "ctrl(3) @ z q, q[0];")[0].code == "repeated-qubit"
 
 
 def test_a_gate_may_name_a_value():

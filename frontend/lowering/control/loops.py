@@ -226,7 +226,7 @@ def _range(cx: Context, node: ast.RangeDefinition) -> _Range:
     start = cx.save(start) if has_call(cx, [node.step, node.end]) else start
     step = 1 if node.step is None else cx.save(integer(cx, node.step), "%step")
     if step == 0:
-        cx.fault("bad-value", "the step of a range cannot be 0", node.step)
+        cx.fault("bad-value", "the step of a range cannot be 0", node.step, "a range is `start:step:stop`")
     return _Range(start, step or 1, cx.save(end_of_range(cx, node.end), "%stop"))
 
 

@@ -16,7 +16,7 @@ from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_QUBITS
 from qasm_cost.frontend.lowering.classical import storage
 from qasm_cost.frontend.lowering.classical.casts import to_real
-from qasm_cost.frontend.lowering.classical.expressions import evaluate, real_valued, size
+from qasm_cost.frontend.lowering.classical.expressions import evaluate, has_call, real_valued, size
 from qasm_cost.frontend.lowering.control import loops
 from qasm_cost.frontend.lowering.control.workload import least_work, needs_loop
 from qasm_cost.frontend.lowering.quantum import durations
@@ -69,11 +69,11 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
     else:
         name, gate, arguments = "gphase", LIBRARY["gphase"], [node.argument]
     control_bits, powers, times = _modifiers(cx, node.modifiers, gate) if node.modifiers else ((), [], 1)
-    _check_counts(cx, node, name, gate, len(arguments), len(control_bits))
+    is_spread = _check_counts(cx, node, name, gate, len(arguments), len(control_bits))
     floats = [_parameter(cx, gate, argument) for argument in arguments] + powers
     length = durations.assigned_length(cx, getattr(node, "duration", None))
     operands = [operand(cx, qubit) for qubit in node.qubits]
-    rounds = broadcast_width(cx, operands, node)
+    rounds = 1 if is_spread else broadcast_width(cx, operands, node)
     is_chosen = Chosen in map(type, operands)
     if name == "gphase":
         operands = operands[: len(control_bits)]
@@ -83,6 +83,8 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
         exponents = tuple(k.cause if isinstance(k, Unknown) else Fraction(k.value) for k in reversed(powers))
         call = _Call(name, gate, settled[: len(arguments)], exponents, control_bits, times)
         registers = settled[len(floats) :]
+        if is_spread:
+            registers = [Qubits((qubit,), is_register=False) for each in registers for qubit in each.numbers]
         for position in range(rounds)[:: -1 if cx.frame.modifiers.is_reversed else 1]:
             qubits = tuple([each.numbers[position if each.is_register else 0] for each in registers])
             if len(set(qubits)) < len(qubits):
@@ -155,11 +157,12 @@ def _parameter(cx: Context, gate: LibraryGate | Statement, node: ast.Expression)
 
 def _check_counts(
     cx: Context, node: Any, name: str, gate: LibraryGate | Statement, given: int, controls: int
-) -> None:
+) -> bool:
+    """Whether registers stand for several qubits of one application, as in `ctrl(3) @ x q, target`."""
     if isinstance(gate, LibraryGate):
         parameters, qubits = gate.parameters, gate.targets + gate.controls + controls
     elif isinstance(gate.node, ast.CalibrationDefinition):
-        return
+        return False
     else:
         parameters, qubits = len(gate.node.arguments), len(gate.node.qubits) + controls
     where = getattr(node, "name", node)
@@ -167,11 +170,21 @@ def _check_counts(
         raise cx.error(
             "argument-count", f"`{name}` takes {count(parameters, 'parameter')}, not {given}", where
         )
+    if controls > 1 and len(node.qubits) < qubits == _total_width(cx, node):
+        cx.tolerate("each control needs an operand of its own", where, "list the register's qubits")
+        return True
     if len(node.qubits) < qubits or (len(node.qubits) > qubits and name != "gphase"):
         subject = f"`{name}` with {count(controls, 'control')}" if controls else f"`{name}`"
         raise cx.error(
             "argument-count", f"{subject} acts on {count(qubits, 'qubit')}, not {len(node.qubits)}", where
         )
+    return False
+
+
+def _total_width(cx: Context, node: Any) -> int:
+    if has_call(cx, node.qubits):
+        return 0
+    return sum(len(sample_of(operand(cx, each)).numbers) for each in node.qubits)
 
 
 def broadcast_width(cx: Context, operands: list[Qubits | Chosen], node: Any) -> int:
@@ -190,7 +203,8 @@ def repeated_qubit(cx: Context, node: Any, qubits: tuple[int, ...], is_chosen: b
         cx.unsupported(_SAME_QUBIT)
     else:
         position = next(i for i, qubit in enumerate(qubits) if qubit in qubits[:i])
-        cx.fault("repeated-qubit", "a gate cannot act on the same qubit twice", node.qubits[position])
+        place = node.qubits[min(position, len(node.qubits) - 1)]
+        cx.fault("repeated-qubit", "a gate cannot act on the same qubit twice", place)
 
 
 def _apply(cx: Context, call: _Call, qubits: tuple[int, ...]) -> None:

@@ -75,7 +75,7 @@ def _find(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
             cx.problems.warn("braket-gate", message, cx.statement.span_of(node.name), help, topic="radians")
         if not own:
             cx.routine_gates[name] = _library_gate(cx, name)
-        return _library_gate(cx, name)
+        return library.SHORT_FORMS.get((name, len(node.arguments))) or _library_gate(cx, name)
     if definition := own[1] if own else _later_definition(cx, name):
         if definition is not cx.frame.definition:
             cx.tolerate("a gate must be defined before it is used", node.name)

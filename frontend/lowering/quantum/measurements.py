@@ -65,7 +65,9 @@ def measure_into(
     if type is not None and type.kind == "bit" and type.width != width:
         message = f"cannot measure {count(width, 'qubit')} into {count(type.width, 'bit')}"
         raise cx.error("size-mismatch", message, target)
-    if type is not None and type.kind not in ("bit", "bool", "int", "uint", "angle"):
+    if type is not None and type.kind == "float" and width == 1:
+        cx.tolerate("a measurement gives a `bit`, not a `float`", target)
+    elif type is not None and type.kind not in ("bit", "bool", "int", "uint", "angle"):
         raise cx.error("type-mismatch", f"cannot measure into `{type}`", target)
     is_bits = isinstance(place, Variable) and place.type.kind in ("bit", "bool") and len(place.cells) == width
     if place is None or is_bits:
