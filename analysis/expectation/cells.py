@@ -20,7 +20,9 @@ def narrowed(context: Context, form: Form, span: Interval) -> dict[Form, Interva
     on_bit = lone is not None and symbols.is_bit(lone)
     known = context.get(form, (0, 1) if on_bit else EVERYTHING)
     low, high = poly.meet(known, span)
-    if low > high:
+    # Below, a product counts as a variable of its own, which would hide the range that its factors give it.
+    least, most = (low, high) if poly.is_linear(form) else poly.meet(span, value_range(dict(form), context))
+    if low > high or least > most:
         return None
     result = {**context, form: (low, high)}
     if on_bit or (low, high) == known or all(len(other) == 1 for other in result):

@@ -157,6 +157,11 @@ def test_no_damage_makes_a_false_claim_pass(body, too_low):
         assert refusal(text_of(body), damaged)
 
 
+def test_a_case_that_the_range_of_a_product_rules_out_needs_no_proof():
+    _, claim = certified("input uint[3] v; uint[4] square = int(v) * int(v); if (square > 5) { TICK; }")
+    assert [eval(claim["expression"], {"v": v}) for v in range(8)] == [v * v % 16 > 5 for v in range(8)]
+
+
 def test_a_loop_has_its_own_claim():
     body = "input uint n; for uint i in [1:n] { " + RETRY + " }"
     certificate, _ = certified(body)
