@@ -47,7 +47,9 @@ def sample_ticks(text, shots, seed=1, tally_width=7):
     # Qiskit takes no physical qubit beside a declared one.
     physical = "".join(f"qubit wire{number};\n" for number in sorted(set(re.findall(r"\$(\d+)", text))))
     text = text.replace("$", "wire").replace(_INCLUDE, f"{_INCLUDE}qubit[{tally_width}] tally;\n{physical}")
-    simulator = AerSimulator(method="statevector", seed_simulator=seed, max_parallel_threads=1)
+    simulator = AerSimulator(
+        method="statevector", seed_simulator=seed, max_parallel_threads=1, shot_branching_enable=True
+    )
     circuit = to_circuit(f"{text}bit[{tally_width}] total = measure tally;\n")
     circuit = transpile(circuit, simulator, optimization_level=0)
     outcomes = simulator.run(circuit, shots=shots, memory=True).result().get_memory()

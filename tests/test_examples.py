@@ -6,6 +6,7 @@ from functools import cache, partial
 
 import pytest
 
+from qasm_cost.solver.smt import Backend
 from tests.differential.product import FINITE, analyse, refusal
 from tests.reference import expected_costs, load
 from tests.reference.expression import evaluate, is_at_least, is_close
@@ -15,6 +16,7 @@ from tests.reference.noise import NoisyMachine
 
 EXPECTATIONS = {expectation.name: expectation for expectation in all_expectations()}
 TIGHT = 1e-6
+CVC5 = Backend("cvc5")
 
 
 def points_of(expectation):
@@ -99,16 +101,30 @@ def or_infinity(summary):
     return math.inf if summary is None else summary
 
 
+@pytest.fixture
+def disagreements(monkeypatch):
+    """cvc5 gets each system that z3 gets. With the same optima, the rest of its run would be a repeat."""
+    found, solve = [], Backend.solve
+
+    def solve_twice(backend, system):
+        ours, theirs = solve(backend, system), solve(CVC5, system)
+        if (ours is None) != (theirs is None) or (ours and system.goals and ours.values != theirs.values):
+            found.append(system)
+        return ours
+
+    monkeypatch.setattr(Backend, "solve", solve_twice)
+    return found
+
+
 @pytest.mark.parametrize("name", EXPECTATIONS)
-def test_example(name):
+def test_example(name, disagreements):
     """One test, as parallel workers would each repeat the work that its parts share."""
     expectation = EXPECTATIONS[name]
     if expectation.has_reference:
         check_header(name)
     question = expectation.text, [expectation.metric], expectation.fixed, {"noise": expectation.noise}
-    outcomes = analyse(*question, certificate=expectation.is_finite), analyse(*question, solver="cvc5")
-    z3, cvc5 = (outcome.report.metrics[expectation.metric] for outcome in outcomes)
-    check_answer(name, z3)
-    assert cvc5 == z3
+    outcome = analyse(*question, certificate=expectation.is_finite)
+    check_answer(name, outcome.report.metrics[expectation.metric])
+    assert not disagreements
     if expectation.is_finite:
-        assert refusal(expectation.text, outcomes[0].certificate) is None
+        assert refusal(expectation.text, outcome.certificate) is None

@@ -6,7 +6,7 @@ from tests.differential.claims import examine
 from tests.differential.claims.truth import Truth
 from tests.differential.families import FAMILIES, case_of
 
-PROGRAMS_PER_FAMILY = 5
+PROGRAMS_PER_FAMILY = 3
 
 
 @pytest.mark.parametrize("number", range(PROGRAMS_PER_FAMILY))

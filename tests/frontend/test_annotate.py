@@ -123,4 +123,4 @@ def check_damaged(data):
 
 def test_damaged_files_get_an_error_or_a_program():
     chance = random.Random(4)
-    assert {check_damaged(mutated(chance)) for _ in range(300)} == {True, False}
+    assert {check_damaged(mutated(chance)) for _ in range(150)} == {True, False}

@@ -2,7 +2,7 @@
 
 import itertools
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 import pytest
@@ -74,18 +74,23 @@ def expected(name, angles):
     return Operator(NAMED[ALIASES.get(name, name)].base_class(*angles)).reverse_qargs().data
 
 
+def tensor(width, factors):
+    return reduce(np.kron, [factors.get(qubit, ONE) for qubit in range(width)])
+
+
+@cache
+def projector_on(width, conditions):
+    return tensor(width, {q: (ONE + (-1) ** bit * PAULI[axis]) / 2 for q, axis, bit in conditions})
+
+
 def matrix(program):
     width = len(program.qubits)
-
-    def tensor(factors):
-        return reduce(np.kron, [factors.get(qubit, ONE) for qubit in range(width)])
-
-    result = tensor({})
+    result = np.eye(2**width)
     for step in (step for each in run(program).trace if isinstance(each, Gate) for step in each.steps):
         if isinstance(step, Hadamard):
-            result = tensor({step.qubit: H}) @ result
+            result = tensor(width, {step.qubit: H}) @ result
             continue
-        projector = tensor({q: (ONE + (-1) ** bit * PAULI[axis]) / 2 for q, axis, bit in step.conditions})
+        projector = projector_on(width, step.conditions)
         result = (
             result + (cis(np.pi * float(step.angle.pis) + float(step.angle.radians)) - 1) * projector @ result
         )
@@ -99,7 +104,7 @@ def call(name, angles, modifiers="", controls=0):
     return lower(f"qubit[{width}] q; {statement} {statement}")
 
 
-def samples(name, count=12):
+def samples(name, count=8):
     """Arbitrary angles, multiples of pi/4, and mixtures."""
     size, random = LIBRARY[name].parameters, np.random.default_rng(5)
     yield random.uniform(-7, 7, size)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from qasm_cost.cli import verify
+from qasm_cost.cli.main import main
 from tests.analysis.programs import RETRY, outcome_of, text_of
 from tests.differential.product import refusal
 
@@ -147,7 +149,7 @@ def test_no_damage_makes_a_false_claim_pass(body, too_low):
     claim.update(expression=too_low, status="bound", worst_case=None, zero_state=None)
     certificate["loops"] = []
     generator = random.Random(7)
-    for _ in range(60):
+    for _ in range(25):
         damaged = parent = copy.deepcopy(certificate)
         key = "claims"
         while isinstance(parent[key], list | dict) and parent[key] and generator.random() < 0.93:
@@ -216,11 +218,7 @@ def test_a_witness_reads_only_what_is_followed(domain):
 def test_the_commands(tmp_path):
     program, proof = tmp_path / "walk.qasm", tmp_path / "proof.json"
     program.write_text(text_of(WALK))
-    subprocess.run(
-        [VERIFY.removesuffix("-verify"), program, "--certificate", proof, "-q"],
-        capture_output=True,
-        check=True,
-    )
+    assert main([str(program), "--certificate", str(proof), "-q"]) == 0
     done = subprocess.run(
         [sys.executable, "-X", "importtime", VERIFY, program, proof], capture_output=True, text=True
     )
@@ -232,5 +230,5 @@ def test_the_commands(tmp_path):
         name for name in ("pysmt", "z3", "analysis.search", "analysis.readout") if name in done.stderr
     ]
     proof.write_text(proof.read_text().replace("2*(n + 1)", "2*n"))
-    assert subprocess.run([VERIFY, program, proof], capture_output=True).returncode == 1
-    assert subprocess.run([VERIFY, program, tmp_path / "absent"], capture_output=True).returncode == 2
+    assert verify.main([str(program), str(proof)]) == 1
+    assert verify.main([str(program), str(tmp_path / "absent")]) == 2

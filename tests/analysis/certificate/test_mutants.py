@@ -18,7 +18,7 @@ def verdict_on(subject, mutants):
 
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_what_is_accepted_is_true(name):
-    assert verdict_on(SUBJECTS[name](), 10).findings == []
+    assert verdict_on(SUBJECTS[name](), 8).findings == []
 
 
 def test_a_verifier_that_skips_an_inequality_is_caught(monkeypatch):

@@ -58,7 +58,7 @@ def test_trying_to_round_a_long_series_first_loses_nothing(monkeypatch, round_, 
 
 def test_the_time_limit_keeps_what_finished(monkeypatch):
     monkeypatch.setattr(pauli, "MAX_TERMS", 10**12)
-    report = outcome_of(RETRY + DEEP, metrics=("ticks", "t-count"), timeout=3, domain="pauli").report
+    report = outcome_of(RETRY + DEEP, metrics=("ticks", "t-count"), timeout=1.5, domain="pauli").report
     assert report.metrics["ticks"].expression == "2"
     assert report.metrics["t-count"].status == "unknown"
     assert "ran out on the loop at line 8; raise --timeout" in report.metrics["t-count"].reason
