@@ -62,6 +62,17 @@ def test_spawned_workers_give_the_same_report_and_files(cli, monkeypatch):
     assert sorted(os.listdir("two")) == sorted(os.listdir("one")) != []
 
 
+def test_the_time_limit_holds_in_a_spawned_worker(cli, monkeypatch):
+    monkeypatch.setattr(pool, "FORKS", False)
+    write("a.qasm", ONE_T)
+    silent = shlex.join([sys.executable, "-S", "-c", "import time; time.sleep(600)"])
+    flags = ["--metric", "t-count", "--jobs", "2", "--timeout", "2", "--solver-command", silent]
+    call = cli("a.qasm", "rus.qasm", *flags, "--format", "json")
+    plain, stalled = (file["metrics"]["t-count"] for file in call.json["files"])
+    assert (call.code, plain["expression"], stalled["status"]) == (3, "1", "unknown")
+    assert "--timeout" in stalled["reason"]
+
+
 def test_a_bad_file_does_not_stop_the_rest(cli):
     write("bad.qasm", INVALID)
     write("endless.qasm", ENDLESS)
