@@ -14,21 +14,22 @@ def examine(case, timeout, further_check=None):
 
     truth, verdict, started = Truth(case), Verdict(), time.process_time()
     main = answer(certificate=True, **case.options)
-    verdict.seconds, reports = time.process_time() - started, [main.report]
+    verdict.seconds, outcomes = time.process_time() - started, [main]
     if case.rival and verdict.seconds < timeout / 2:
-        reports.append(answer(**{**case.options, **case.rival}).report)
-        if "domain" in case.rival and _has_bound(reports[-1]):
+        outcomes.append(rival := answer(**{**case.options, **case.rival}))
+        if "domain" in case.rival and _has_bound(rival.report):
             verdict.reached.add(f"domain {case.rival['domain']}, forced")
-        agreement.check(truth, *reports, verdict)
-    for report in reports:
+        agreement.check(truth, main.report, rival.report, verdict)
+    for outcome in outcomes:
+        report = outcome.report
         totals.check(truth, report, verdict)
         if case.checks_loops and case.totals is None:
             loops.check(truth, report, verdict)
         if further_check:
             further_check(case, report, verdict)
+        if outcome.certificate and _has_bound(report):
+            _check_certificate(case, outcome, verdict)
     totals.check_strength(truth, main.report, verdict)
-    if _has_bound(main.report):
-        _check_certificate(case, main, verdict)
     return verdict
 
 
