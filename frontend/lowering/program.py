@@ -8,7 +8,7 @@ from openqasm3 import ast
 from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical.inputs import BadOptionError, option_expression
 from qasm_cost.frontend.lowering.control import regions, subroutines
-from qasm_cost.frontend.lowering.quantum import gate_calls, gate_names
+from qasm_cost.frontend.lowering.quantum import applications, gate_names
 from qasm_cost.frontend.lowering.state.context import AbandonedError, Context
 from qasm_cost.frontend.lowering.state.recipes import without_unread_stores
 from qasm_cost.frontend.lowering.state.values import Subroutine, cells_of
@@ -85,7 +85,7 @@ def _check_definitions(cx: Context) -> None:
         is_gate = isinstance(definition.node, ast.QuantumGateDefinition)
         with cx.skipped(), contextlib.suppress(AbandonedError):
             cx.checks_values = id(definition) not in cx.expanded
-            (gate_calls if is_gate else subroutines).check_definition(cx, definition)
+            (applications if is_gate else subroutines).check_definition(cx, definition)
 
 
 def _check_inputs(cx: Context) -> None:

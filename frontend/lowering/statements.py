@@ -8,7 +8,16 @@ from openqasm3 import ast
 from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical import declarations, sizes
 from qasm_cost.frontend.lowering.classical.expressions import evaluate, has_call
-from qasm_cost.frontend.lowering.control import branches, loops, regions, splitting, subroutines, writes
+from qasm_cost.frontend.lowering.control import (
+    branches,
+    for_loops,
+    regions,
+    rounds,
+    splitting,
+    subroutines,
+    while_loops,
+    writes,
+)
 from qasm_cost.frontend.lowering.control.unsupported import give_up
 from qasm_cost.frontend.lowering.quantum import (
     durations,
@@ -217,10 +226,10 @@ _LOWERINGS: dict[type, Callable[[Context, Any], object]] = {
     ast.ReturnStatement: subroutines.return_statement,
     ast.BranchingStatement: branches.lower_if,
     ast.SwitchStatement: branches.lower_switch,
-    ast.WhileLoop: loops.lower_while,
-    ast.ForInLoop: loops.lower_for,
-    ast.BreakStatement: loops.leave_round,
-    ast.ContinueStatement: loops.leave_round,
+    ast.WhileLoop: while_loops.lower_while,
+    ast.ForInLoop: for_loops.lower_for,
+    ast.BreakStatement: rounds.leave_round,
+    ast.ContinueStatement: rounds.leave_round,
     ast.EndStatement: _end,
     ast.Box: durations.box,
     ast.CompoundStatement: lambda cx, _: cx.run_scoped(cx.statement.bodies[0]),

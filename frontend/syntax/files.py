@@ -11,6 +11,7 @@ from qasm_cost.frontend.problems import Problems, did_you_mean
 from qasm_cost.frontend.source import Source, read
 from qasm_cost.frontend.syntax.channels import ChannelReader
 from qasm_cost.frontend.syntax.dialect import Dialect
+from qasm_cost.frontend.syntax.directives import Directives
 from qasm_cost.frontend.syntax.drafts import freed_keywords
 from qasm_cost.frontend.syntax.fragments import Fragments
 from qasm_cost.frontend.syntax.markers import VERSION, Separated, separate
@@ -75,7 +76,8 @@ class _Files:
         )
 
     def _outline(self, file: Separated, path: str | None) -> Outline:
-        return Outline(file, path, self._fragments, self._channels, self._problems, self._deadline)
+        directives = Directives(file, path, self._fragments, self._channels, self._problems, self._deadline)
+        return Outline(file.code, directives, self._fragments, self._problems, self._deadline)
 
     def _statements(self, file: Separated, path: str | None, directory: Path | None) -> Body:
         file = self._translation.prepare(file, path)
@@ -85,8 +87,8 @@ class _Files:
         for statement in outline.parse(self._version_end(file.code, outline)):
             is_include = isinstance(statement.node, ast.Include)
             statements += self._include(statement, directory) if is_include else (statement,)
-        self._size += outline.size
-        self._has_ticks |= outline.has_ticks
+        self._size += outline.size + outline.directives.size
+        self._has_ticks |= outline.directives.has_ticks
         return statements
 
     def _version_end(self, code: str, outline: Outline) -> int:

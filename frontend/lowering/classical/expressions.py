@@ -12,17 +12,15 @@ from qasm_cost.frontend.limits import MAX_CELLS, MAX_INTEGER_BITS
 from qasm_cost.frontend.lowering.classical import functions, indexing, operators, storage
 from qasm_cost.frontend.lowering.classical.casts import convert, to_condition, to_integer
 from qasm_cost.frontend.lowering.classical.indexing import Index, Slice
-from qasm_cost.frontend.lowering.state import integers, reals
+from qasm_cost.frontend.lowering.classical.literals import LITERALS
+from qasm_cost.frontend.lowering.state import integers
 from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     BOOL,
-    DURATION,
-    INT,
     UINT,
     Array,
     Bits,
     Chosen,
-    Duration,
     Entity,
     Integer,
     Number,
@@ -30,7 +28,6 @@ from qasm_cost.frontend.lowering.state.values import (
     ReadOnly,
     Subroutine,
     Type,
-    Unknown,
     Value,
     Variable,
     Varying,
@@ -39,9 +36,7 @@ from qasm_cost.frontend.lowering.state.values import (
 from qasm_cost.frontend.problems import did_you_mean
 from qasm_cost.frontend.syntax.tree import OpaqueType
 from qasm_cost.ir.expr import Expr
-from qasm_cost.ir.unitary import Unmodelled
 
-_NANOSECONDS = {"ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9}
 _DEEPEST = 16
 _KINDS = {
     ast.BitType: "bit", ast.BoolType: "bool", ast.IntType: "int", ast.UintType: "uint",
@@ -324,46 +319,8 @@ def _cast(cx: Context, node: ast.Cast) -> Value:
         cx.wants_real = saved
 
 
-def _integer_literal(cx: Context, node: ast.IntegerLiteral) -> Value:
-    is_real = cx.wants_real and cx.module.version == 2 and node.value.bit_length() < 1000
-    return Number(float(node.value)) if is_real else Integer(node.value, INT)
-
-
-def _bit_string(cx: Context, node: ast.BitstringLiteral) -> Value:
-    if node.width > MAX_CELLS:
-        raise cx.error("limit", f"this bit string is longer than the limit of {MAX_CELLS:,}", node)
-    return Bits(tuple(map(int, reversed(f"{node.value:0{node.width}b}"))))
-
-
-def _finite(cx: Context, node: Any) -> float:
-    try:
-        return reals.finite(node.value).value
-    except OverflowError:
-        raise cx.error("bad-value", "this number is too large for a float", node) from None
-
-
-def _duration(cx: Context, node: ast.DurationLiteral) -> Value:
-    amount, unit = reals.decimal(_finite(cx, node)), node.unit.name
-    return (
-        Duration(Fraction(0), amount) if unit == "dt" else Duration(amount * _NANOSECONDS[unit], Fraction(0))
-    )
-
-
-def _misplaced_list(cx: Context, node: ast.ArrayLiteral) -> Value:
-    raise cx.error("type-mismatch", "a list in braces can only initialise an array of its shape", node)
-
-
 _EVALUATORS: dict[type, Callable[[Context, Any], Value]] = {
-    ast.IntegerLiteral: _integer_literal,
-    ast.FloatLiteral: lambda cx, node: Number(_finite(cx, node)),
-    ast.ImaginaryLiteral: lambda cx, node: complex(0, _finite(cx, node)),
-    ast.BooleanLiteral: lambda _, node: Integer(int(node.value), BOOL),
-    ast.BitstringLiteral: _bit_string,
-    ast.DurationLiteral: _duration,
-    ast.DurationOf: lambda *_: Unknown(
-        DURATION, Unmodelled("`durationof` depends on the device; write a length")
-    ),
-    ast.ArrayLiteral: _misplaced_list,
+    **LITERALS,
     ast.UnaryExpression: _unary,
     ast.BinaryExpression: _binary,
     ast.Concatenation: _concatenation,

@@ -5,7 +5,7 @@ import re
 from qasm_cost.frontend.gates.instances import Instance
 from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.gates.stencils import from_stencil
-from qasm_cost.frontend.lowering.quantum.gate_calls import plain_instance
+from qasm_cost.frontend.lowering.quantum.applications import plain_instance
 from qasm_cost.frontend.lowering.state import reals
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.values import Number, Qubits, Symbol, Variable
