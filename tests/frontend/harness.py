@@ -67,7 +67,7 @@ def run(program, outcomes=(), **inputs):
     result, block = Run(Counter(), [], dict(inputs), True), program.blocks[0]
     for _ in range(100_000):
         for operation in block.operations:
-            if isinstance(operation, cfg.Unsupported):
+            if isinstance(operation, cfg.Unsupported | cfg.Assume):
                 return result._replace(is_supported=False)
             _perform(operation, store, outcomes, result)
         end = block.terminator
