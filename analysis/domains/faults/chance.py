@@ -123,23 +123,25 @@ def _chance(circuit: Circuit, event: list[Word], parts: Reduced) -> Real:
     known = len(parities.forms)
     signs = [parities.add(form) for form in _gauged([*[r.axis for r in rotations], *fragile])]
     variables = 0
-    for form in [*[word.faults for word in event], *parities.forms]:
-        variables |= form
+    # A sign that can be undone still matters if the fault behind it depends on the state.
+    for word in [*event, *[rotation.axis for rotation in rotations]]:
+        variables |= word.faults
     guards = Guards(circuit, event, variables)
     factor = guards.weight * fmpq(1, 1 << halvings)
-    if not parities.forms and not fragile and not guards.error:
+    if not parities.forms and not fragile and not guards.error and not guards.width:
         return factor
     flips = flips_of(parities.forms)
-    errors = [e for f in faults_at(circuit, flips) for e in patterns_of(f.first, guards.rates_of(f), flips)]
-    law = Syndromes(errors, len(parities.forms))
-    cases, total = law.split(syndrome, known, _MOST_CASES)
+    weight, errors = guards.with_drifts(flips, len(parities.forms))
+    law = Syndromes(errors, len(parities.forms) + guards.width)
+    cases, total = law.split(syndrome, known + guards.width, _MOST_CASES)
     if fragile:
         flipped = [([_odd(mask & (syndrome | v << known)) for mask in signs], p) for v, p in cases.items()]
         total = _on_vectors(rotations, fragile, flipped, total)
     else:
-        total = cases[0]
+        total = weight * cases[0]
     if guards.error:
-        total += guards.error * (law.first(known).chance(0) if syndrome or fragile else cases[0])
+        plain = Syndromes(guards.errors(flips), known) if guards.width else law.first(known)
+        total += guards.error * (plain.chance(0) if syndrome or fragile or guards.width else cases[0])
     return factor * total
 
 

@@ -1,25 +1,27 @@
 """Noise that depends on the state: in the arm of an `if`, a readout that errs one way more, or damping.
 
 Each such channel is a Pauli channel plus a drift: a small signed map times the +-1 value of a word, its
-guard. The Pauli channels join the other faults, and the drifts become an error.
+guard. The Pauli channels join the other faults.
 
 Soundness. Where the event fixes a guard, the run's weights are those of a plain channel, so there is no
-drift. Otherwise expand the chance in the sets of drifts. A term is at most the product of their sizes times
-the chance of the likeliest syndrome, and it is 0 unless the X parts of their guards cancel, given those of
-the event and of the rotations. So fair guards count only in pairs. A guard that only faults can change is
-taken at its usual value, which is wrong only as often as they strike.
+drift. Otherwise expand the chance in the sets of drifts. A term is 0 unless the X parts of their guards
+cancel, given those of the event and of the rotations. In a Clifford circuit, the terms whose guards are
+bits and cancel with their faults too are summed exactly. Any other is at most the product of the sizes times
+the chance of the likeliest syndrome. A guard that only faults can change is taken at its usual value, which
+is wrong only as often as they strike.
 """
 
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from flint import arb
 
 from qasm_cost.analysis.domains.damping import transfer
 from qasm_cost.analysis.domains.faults import rates
 from qasm_cost.analysis.domains.faults.circuit import Circuit, Fault
+from qasm_cost.analysis.domains.faults.drifts import Coordinates, by_guard, cancelling, coordinates
 from qasm_cost.analysis.domains.faults.rates import Rates
+from qasm_cost.analysis.domains.faults.syndromes import patterns_of
 from qasm_cost.analysis.domains.faults.words import Span, Word, ones, product
 from qasm_cost.ir import cfg, numbers
 from qasm_cost.ir.channel import PauliChannel
@@ -67,7 +69,9 @@ def _drift(fault: Fault) -> arb:
         assert not isinstance(source.channel, Unmodelled)
         down, up, _ = transfer(source.channel)
         size = down - up
-    return abs(numbers.ball(size)) / (1 - plain_rates(fault).chance - abs(numbers.ball(size)) / 2)
+    most = numbers.ball(size).abs_upper()
+    calm = 1 - plain_rates(fault).chance - most / 2
+    return most / calm if calm > 0 else arb("inf")
 
 
 class Guards:
@@ -80,12 +84,17 @@ class Guards:
         """A factor of the chance."""
         self.error: Real = ZERO
         """Relative to the chance of the likeliest syndrome."""
+        self.width = 0
         self._rates: dict[int, Rates] = {}
+        self._steered: dict[int, tuple[Fault, int, int]] = {}
+        """Each with the value of its bit where all independent ones are 0, and the parities that it flips."""
         guarded = []
         for fault in reversed(circuit.faults if variables else []):
             if fault.guard is not None and variables >> fault.first & (1 << fault.end - fault.first) - 1:
+                # What its guard reads may depend on any rotation.
+                for word in [fault.guard, *[rotation.axis for rotation in circuit.rotations if not guarded]]:
+                    variables |= word.faults
                 guarded.append(fault)
-                variables |= fault.guard.faults
         spend(len(circuit.faults) // 20 if variables else 0)
         if guarded:
             self._whole = Span()
@@ -111,46 +120,94 @@ class Guards:
         return rest.sign if rest is not None and self._is_calm(rest) else None
 
     def _is_fixed(self, fault: Fault) -> bool:
-        source, guard = fault.source, fault.guard
-        assert guard is not None
-        if isinstance(source, cfg.Measure):
-            assert source.misread is not None
-            if (record := self._value_of(guard._replace(faults=guard.faults ^ 1 << fault.first))) is None:
-                return False
-            right, wrong = rational(1 - source.misread[record]), rational(source.misread[1 - record])
-            self.weight *= numbers.ball(right + wrong)
-            self._rates[fault.first] = rates.of_flip(wrong / (right + wrong) if right + wrong else HALF)
-            return True
-        is_classical = isinstance(source.channel, PauliChannel) or self._is_calm(guard)
-        if (value := self._value_of(guard) if is_classical else None) is not None:
-            self._rates[fault.first] = plain_rates(fault, value)
+        is_classical = _is_steered(fault) or self._is_calm(_bit_of(fault))
+        if (value := self._value_of(_bit_of(fault)) if is_classical else None) is not None:
+            weight, self._rates[fault.first] = _given(fault, value)
+            self.weight *= weight
         return value is not None
 
     def _bound(self, drifting: list[Fault]) -> None:
-        circuit = self._circuit
-        axes = [*self._event, *[rotation.axis for rotation in circuit.rotations]]
-        reach = Span(word.x & ~circuit.unknown for word in axes)
-        classes: dict[int, arb] = defaultdict(arb)
+        circuit, known = self._circuit, ~self._circuit.unknown
+        random: list[Fault] = []
         terms = margin = arb(1)
         for fault in drifting:
             assert fault.guard is not None
-            drift = _drift(fault)
-            if not drift >= 0:
-                drift = drift.abs_upper() if drift.contains(0) else arb("inf")
             if self._is_calm(fault.guard):
                 self._rates[fault.first] = plain_rates(fault, fault.guard.sign)
                 causes = [_odds_of(cause) for cause in faults_at(circuit, ones(fault.guard.faults))]
-                terms *= 1 + 2 * drift * sum(causes, arb(0))
-                margin *= 1 + 2 * drift
+                terms *= 1 + 2 * _drift(fault) * sum(causes, arb(0))
+                margin *= 1 + 2 * _drift(fault)
             else:
-                classes[reach.remainder(fault.guard.x & ~circuit.unknown)] += drift
-        terms *= classes.pop(0, arb(0)).exp()
-        for drift in classes.values():
-            terms *= drift.cosh()
-        if len(Span(classes)) < len(classes):
-            total = sum(classes.values(), arb(0))
-            terms *= total.exp() - total - total * total / 2
-        self.error = arb(0, 1) * ((terms - 1) * margin) if drifting else ZERO
+                random.append(fault)
+        axes = [*self._event, *[rotation.axis for rotation in circuit.rotations]]
+        every = coordinates([_bit_of(fault).x & known for fault in random], [w.x & known for w in axes])
+        steered, exact = self._take_exactly([fault for fault in random if _is_steered(fault)])
+        if len(random) == len(drifting) and _cycle_count(every) == _cycle_count(exact):
+            return
+        terms *= cancelling(list(map(_drift, random)), every)
+        self.error = arb(0, 1) * ((terms - cancelling(list(map(_drift, steered)), exact)) * margin)
+
+    def _take_exactly(self, steered: list[Fault]) -> tuple[list[Fault], Coordinates]:
+        """Those of these whose sets are summed exactly, and how their bits cancel."""
+        words = [*map(_bit_of, steered), *self._event]
+        if self._circuit.rotations or any((word.x | word.z) & self._circuit.unknown for word in words):
+            return [], coordinates([], [])
+        where = coordinates(
+            [self._flat(word) for word in words[: len(steered)]], map(self._flat, self._event)
+        )
+        for number, fault in enumerate(steered):
+            if not where.is_free[number]:
+                usual = product(
+                    [words[number], *[words[other] for other in ones(where.factors[number])]]
+                ).sign
+                self._steered[fault.first] = fault, usual, where.patterns[number]
+        self.width = where.width
+        return steered, where
+
+    def errors(self, flips: Mapping[int, int]) -> list[tuple[int, arb]]:
+        """The parities that each error flips, and its rate, with the drifts left out."""
+        faults = faults_at(self._circuit, flips)
+        return [error for f in faults for error in patterns_of(f.first, self.rates_of(f), flips)]
+
+    def with_drifts(self, flips: Mapping[int, int], count: int) -> tuple[Real, list[tuple[int, arb]]]:
+        """A further factor of the chance, and the errors with the drifts that are summed exactly. These
+        flip `width` more parities, after the first `count`."""
+        faults = [fault for fault in faults_at(self._circuit, flips) if fault.first not in self._steered]
+        errors = [error for f in faults for error in patterns_of(f.first, self.rates_of(f), flips)]
+        weight: Real = ONE
+        for first, (fault, usual, pattern) in self._steered.items():
+            (own, rates), (other, other_rates) = _given(fault, usual), _given(fault, 1 - usual)
+            sides = [patterns_of(first, each, flips) for each in (rates, other_rates)]
+            errors += by_guard(sides[0], sides[1], pattern << count)
+            errors.append((pattern << count, numbers.ball(own / other).log() / 2))
+            weight *= own
+        return weight, errors
+
+
+def _is_steered(fault: Fault) -> bool:
+    """Whether a bit decides what it does, where damping reads a qubit."""
+    return isinstance(fault.source, cfg.Measure) or isinstance(fault.source.channel, PauliChannel)
+
+
+def _bit_of(fault: Fault) -> Word:
+    """Its guard. For a readout that is the record, which an event can fix, and not the true bit."""
+    assert fault.guard is not None
+    own = 1 << fault.first if isinstance(fault.source, cfg.Measure) else 0
+    return fault.guard._replace(faults=fault.guard.faults ^ own)
+
+
+def _given(fault: Fault, value: int) -> tuple[Real, Rates]:
+    """The weight of a run in which that bit has this value, and the errors in such a run."""
+    if not isinstance(source := fault.source, cfg.Measure):
+        return ONE, plain_rates(fault, value)
+    assert source.misread is not None
+    right, wrong = rational(1 - source.misread[value]), rational(source.misread[1 - value])
+    return numbers.ball(right + wrong), rates.of_flip(wrong / (right + wrong) if right + wrong else HALF)
+
+
+def _cycle_count(where: Coordinates) -> int:
+    """The dimension of the space of the sets that cancel."""
+    return where.is_free.count(False) - where.width
 
 
 def _odds_of(fault: Fault) -> arb:
