@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import others, paper, scaling, schedules, targets
+from benchmarks import faults, others, paper, scaling, schedules, targets
 from benchmarks.families import FAMILIES
 from benchmarks.measure import IMPORTS, Bench
 
@@ -15,6 +15,7 @@ SECTIONS = {
     "paper": lambda bench, _: paper.report(bench),
     "targets": lambda bench, _: targets.report(bench),
     "schedules": lambda bench, _: schedules.report(bench),
+    "faults": lambda bench, _: faults.report(bench),
     "scaling": scaling.report,
     "largest": scaling.report_largest,
     "estimators": lambda bench, _: others.report_estimators(bench),
@@ -34,12 +35,13 @@ def main():
     parser.add_argument("--repeat", type=int, default=5, help="runs of which the shortest time is shown")
     parser.add_argument("--limit", type=float, default=60, help="seconds after which a run is stopped")
     parser.add_argument("--solver", default="z3")
+    parser.add_argument("--cultivation", type=Path, metavar="FILE", help="a further Stim circuit, for faults")
     options = parser.parse_args()
     chosen = set(options.sections) or SECTIONS.keys() - {"largest"}
     if unknown := chosen - SECTIONS.keys():
         parser.error(f"no section named {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), options.repeat, options.limit, options.solver)
+        bench = Bench(Path(folder), options.repeat, options.limit, options.solver, options.cultivation)
         machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
         seconds, _, megabytes = bench.figures(bench.baseline)
         print(f"{machine}, Python {platform.python_version()}.")

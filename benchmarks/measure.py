@@ -56,8 +56,10 @@ def run_once(command, limit):
 
 
 class Bench:
-    def __init__(self, folder, repeat, limit, solver):
+    def __init__(self, folder, repeat, limit, solver, cultivation=None):
         self.folder, self.repeat, self.limit, self.solver = folder, repeat, limit, solver
+        self.cultivation = cultivation
+        """The path of a Stim circuit with Clifft's T gates."""
 
     def run(self, *command, repeat=None):
         """The shortest time and the largest peak memory of several runs.
