@@ -158,7 +158,8 @@ def select(polynomial: Polynomial, cuts: Sequence[int], children: Sequence[Diagr
             if not any(low < cut <= high for cut in cuts):
                 return pick(low)
         whole = poly.add(poly.constant(offset), dict(form), factor)
-        bit = max(bits)[1]
+        # Of bits that weigh the same, the one that diagrams test first, so that nothing is reordered.
+        bit = max(bits, key=lambda each: (each[0], -each[1]))[1]
         cases = [walk(poly.substitute(whole.items(), {bit: poly.constant(value)})) for value in (0, 1)]
         return choose(poly.form_of(bit), [1], cases)
 

@@ -23,7 +23,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from qasm_cost.analysis.domains.forward.domain import ForwardDomain, Once
-from qasm_cost.analysis.domains.forward.graph import Item, NotFollowedError
+from qasm_cost.analysis.domains.forward.graph import Item, NotFollowedError, Visit
 from qasm_cost.analysis.domains.forward.network import Network
 from qasm_cost.analysis.domains.forward.rounding import SAFE, TINY, UNIT, Array, Matrix, norm
 from qasm_cost.analysis.domains.forward.solving import EndlessError, Solver
@@ -134,12 +134,12 @@ class Enclosures:
         return Bound(constant(self._enclosed(charged)), any(price.loose for price in prices.values()))
 
     def each_run(self, loop: Loop, charges: Charges) -> Bound:
-        """The cost of one run of a loop. All runs of it start alike, so that is their average."""
+        """The cost of one run of a loop: the average of those that pass its first test, which start alike."""
         total = self.total(charges)
         if total.value is ZERO:
             return total
-        self.runs.approach(loop)
+        entrance, is_skipped = self.runs.approach(loop)[-1], loop.entry in self.runs.skipped
         (value,) = total.value.terms.values()
-        if not (entries := self._enclosed({loop.entry: numbers.ONE})) > 0:
+        if not (entries := self._enclosed({Visit(entrance) if is_skipped else loop.entry: numbers.ONE})) > 0:
             raise NotFollowedError("it is entered too rarely to tell")
-        return total._replace(value=constant(value / entries))
+        return Bound(constant(value / entries), total.loose or is_skipped)

@@ -41,7 +41,13 @@ class Resolved(NamedTuple):
     kinds: tuple[cfg.GateKind, ...]
 
 
-Item: TypeAlias = int | Priced | Resolved
+class Visit(NamedTuple):
+    """One pass through a node. It has no price, but it is counted."""
+
+    node: int
+
+
+Item: TypeAlias = int | Priced | Resolved | Visit
 """Something that may have a price. An integer is one pass through that block."""
 
 
@@ -56,10 +62,12 @@ class Edge(NamedTuple):
 class Node:
     """Pays its tally, applies its gates, may measure a qubit, and moves on."""
 
-    __slots__ = ("block", "edges", "gates", "live", "qubit", "runs", "tally")
+    __slots__ = ("basis", "block", "edges", "gates", "live", "qubit", "runs", "tally")
 
     def __init__(self, block: int) -> None:
         self.block = block
+        self.basis = Basis()
+        """On entry. Kept only at the header of a loop."""
         self.tally: tuple[tuple[Item, Fraction | int], ...] = ()
         self.runs: tuple[Gates, ...] = ()
         self.qubit: int | None = None
@@ -125,6 +133,8 @@ class Graph:
                 numbers[key] = len(numbers)
                 values = {cell: state.values[cell] for cell in point.cells}
                 node = Node(state.block)
+                if not state.position and state.block in self.plan.nest.cycles:
+                    node.basis = basis
                 ways = self._run(node, state._replace(values=values, basis=basis))
                 rounds[node.block] += node.opens(node.block)
                 if node.block in self._unranged and rounds[node.block] > MAX_UNRANGED_ROUNDS:
@@ -150,7 +160,7 @@ class Graph:
             elif len(node.edges) == 1 and not node.tally and not node.runs:
                 same[number] = node.edges[0].target
             else:
-                future = (node.block, node.tally, node.runs, node.qubit, node.edges)
+                future = (node.block, node.basis, node.tally, node.runs, node.qubit, node.edges)
                 same[number] = by_future.setdefault(future, number)
             if same[number] == number:
                 self.nodes[number] = node
@@ -159,7 +169,7 @@ class Graph:
     def _run(self, node: Node, state: _State) -> list[_Way]:
         """Fills in the node up to the next measurement or the end of its block."""
         block, start, values, basis = state
-        instructions, _, end = self.scripts[block]
+        instructions, _, end, _ = self.scripts[block]
         node.tally = ((block, 1),) if not start and block in self._counted else ()
         for position in range(start, len(instructions)):
             instruction = instructions[position]

@@ -1,24 +1,36 @@
-"""Finds loops that only alternate between two projectors, as amplitude amplification and rewinding do.
+"""Finds loops that only alternate between projectors, as amplitude amplification and rewinding do.
 
 Such a loop never ends from most states, and rounding cannot tell that a run stays clear of those. But let
-every step of a round act as a function of P or of Q, and let the loop be entered in the range of P. Then the
-state stays in S = range(P) + Q range(P), which both keep. All this is read off the text: a round must be
-phases and measurements, each between a sequence of gates and its exact inverse.
+every step of a round act as a function of P or of some Q, where a product of two Qs is a Q or 0, and let the
+loop be entered in the range of P. Then the state stays in S = range(P) + sum(Q range(P)), which all of them
+keep. This is read off the text: a round must be phases and measurements, the cores, each between a sequence
+of gates and its exact inverse.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
 
-from qasm_cost.analysis.domains.forward.circuits import Basis, is_half_turn, specialised
+from qasm_cost.analysis.domains.forward.circuits import Basis, specialised
+from qasm_cost.analysis.domains.forward.projectors import (
+    MAX_PROJECTORS,
+    Gate,
+    Projector,
+    cancelled,
+    inverse,
+    projector_of,
+    push,
+    with_products,
+)
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.steps import qubits_under
 from qasm_cost.ir import cfg
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.unitary import Angle, Condition, Hadamard, Phase, Scramble, Unmodelled
 
-Gate: TypeAlias = Phase | Hadamard
 _MAX_PATHS = 32
+_MAX_GUESSES = 3
 _ANY_FUNCTION = Unmodelled("it is some function of its projector")
 
 
@@ -26,97 +38,57 @@ class _MismatchError(Exception):
     """The loop does not have this form."""
 
 
-class Projector(NamedTuple):
-    """On the states that meet the conditions once the frame has been applied."""
-
-    frame: tuple[Gate, ...]
-    conditions: tuple[Condition, ...]
-
-    def is_same(self, other: "Projector") -> bool:
-        return self.conditions == other.conditions and not _cancelled([*self.frame, *inverse(other.frame)])
-
-
-def inverse(gates: Sequence[Gate]) -> list[Gate]:
-    return [
-        Phase(gate.conditions, Angle(-angle.pis % 2, -angle.radians))
-        if isinstance(gate, Phase) and isinstance(angle := gate.angle, Angle)
-        else gate
-        for gate in reversed(gates)
-    ]
-
-
-def _commute(a: Gate, b: Gate) -> bool:
-    if isinstance(a, Phase) and isinstance(b, Phase):
-        axes = {qubit: axis for qubit, axis, _ in a.conditions}
-        return all(axes.get(qubit, axis) == axis for qubit, axis, _ in b.conditions)
-    return {*qubits_under(a)}.isdisjoint(qubits_under(b))
-
-
-def _push(word: dict[int, Gate], position: int, gate: Gate) -> None:
-    """Appends the gate, or removes its inverse."""
-    (undone,) = inverse([gate])
-    for earlier in reversed(word):
-        spend(2)
-        if word[earlier] == undone:
-            del word[earlier]
-            return
-        if not _commute(word[earlier], gate):
-            break
-    word[position] = gate
-
-
-def _cancelled(gates: Sequence[Gate]) -> list[Gate]:
-    word: dict[int, Gate] = {}
-    for position, gate in enumerate(gates):
-        _push(word, position, gate)
-    return list(word.values())
-
-
-def _projector(frame: list[Gate], core: Phase) -> Projector:
-    """In a normal form: the frame holds no gate that the conditions can stand in for."""
-    conditions = {condition.qubit: condition for condition in core.conditions}
-    kept: list[Gate] = []
-    for gate in reversed(frame):
-        spend(2 * len(kept))
-        qubit, *others = qubits_under(gate)
-        if not all(_commute(gate, later) for later in kept):
-            kept.append(gate)
-        elif _commute(gate, core._replace(conditions=tuple(conditions.values()))):
-            continue
-        elif isinstance(gate, Hadamard) and (old := conditions[qubit]).axis != "Y":
-            conditions[qubit] = old._replace(axis="X" if old.axis == "Z" else "Z")
-        elif isinstance(gate, Phase) and not others and is_half_turn(gate):
-            conditions[qubit] = conditions[qubit]._replace(bit=1 - conditions[qubit].bit)
-        else:
-            kept.append(gate)
-    first, *rest = sorted(conditions.values())
-    # A function of a projector is one of its complement too.
-    return Projector(tuple(reversed(kept)), (first, *rest) if rest else (first._replace(bit=0),))
+class _Core(NamedTuple):
+    frame: list[Gate]
+    gate: Phase
 
 
 def _is_core(gate: Gate) -> bool:
     return isinstance(gate, Phase) and not isinstance(gate.angle, Angle)
 
 
-def _projectors(word: list[Gate], data: frozenset[int]) -> list[Projector]:
-    """Those of which the word is a product of functions. Cores are guessed, and all the rest must cancel."""
-    widest = max([min(3, len(data)), *[len(qubits_under(gate)) for gate in word]])
-    cores = {i for i, gate in enumerate(word) if _is_core(gate) or len(qubits_under(gate)) == widest}
+def _guesses(words: list[list[Gate]]) -> list[set[Gate]]:
+    """Sets of gates that may be cores wherever they stand. Reflections tend to be the widest gates."""
+    wide = list(dict.fromkeys(g for word in words for g in word if not _is_core(g) and _width(g) > 1))
+    wide.sort(key=_width, reverse=True)
+    widest = {gate for gate in wide if _width(gate) == _width(wide[0])}
+    return [set(), *[{gate} for gate in wide[:_MAX_GUESSES]], *([widest] if len(widest) > 1 else [])]
+
+
+def _width(gate: Gate) -> int:
+    return len(qubits_under(gate))
+
+
+def _unpaired(left: dict[int, Gate]) -> set[int]:
+    """The gates that no inverse is left for. Of a gate that is its own inverse, that is the middle one."""
+    places: dict[Gate, list[int]] = {}
+    for position, gate in left.items():
+        places.setdefault(gate, []).append(position)
+    found: set[int] = set()
+    for gate, own in places.items():
+        if (undone := inverse([gate])[0]) not in places:
+            found.update(own)
+        elif undone == gate and len(own) % 2 and isinstance(gate, Phase):
+            found.add(own[len(own) // 2])
+    return found
+
+
+def _cores(word: list[Gate], guess: set[Gate]) -> list[_Core]:
+    """They are guessed, and all the rest must cancel."""
+    cores = {position for position, gate in enumerate(word) if _is_core(gate) or gate in guess}
     for _ in range(3):
         frame: dict[int, Gate] = {}
         found = []
         for position, gate in enumerate(word):
             if position in cores and isinstance(gate, Phase):
-                found.append(_projector(list(frame.values()), gate))
+                found.append(_Core(list(frame.values()), gate))
             else:
-                _push(frame, position, gate)
+                push(frame, position, gate)
         if not frame:
             return found
-        counts = Counter(frame.values())
-        unpaired = {
-            i for i, gate in frame.items() if counts[inverse([gate])[0]] < 1 + (inverse([gate]) == [gate])
-        }
-        cores |= unpaired if len(unpaired) <= _MAX_PATHS else set()
+        if not 0 < len(unpaired := _unpaired(frame)) <= MAX_PROJECTORS:
+            break
+        cores |= unpaired
     raise _MismatchError
 
 
@@ -139,9 +111,10 @@ def _on_data(operation: cfg.Operation, data: frozenset[int]) -> Iterator[Gate]:
 
 
 def _words(plan: Plan, header: int, data: frozenset[int]) -> Iterator[tuple[list[Gate], bool]]:
-    """Each way to the header, and whether it is a round. If not, it starts with the data at zero."""
+    """Each way to its header or an inner one, and whether it starts at one. If not, the data starts at 0."""
+    headers = plan.nest.cycles[header].blocks & plan.nest.cycles.keys()
     pending: list[tuple[int, list[Gate], frozenset[int], tuple[int, ...]]] = [
-        (block, [], data, ()) for block in plan.nest.predecessors[header]
+        (block, [], data, ()) for each in sorted(headers) for block in plan.nest.predecessors[each]
     ]
     for _ in range(_MAX_PATHS * len(plan.fused.chains)):
         if not pending:
@@ -162,7 +135,7 @@ def _words(plan: Plan, header: int, data: frozenset[int]) -> Iterator[tuple[list
                 word = gates + word if gates else word
         if block in seen:
             raise _MismatchError
-        if block == header if is_round else not (waiting and block):
+        if block in headers if is_round else not (waiting and block):
             yield word, is_round
         else:
             pending += [(earlier, word, waiting, (*seen, block)) for earlier in plan.nest.predecessors[block]]
@@ -172,29 +145,64 @@ def _words(plan: Plan, header: int, data: frozenset[int]) -> Iterator[tuple[list
 def _prepares(word: list[Gate], projector: Projector) -> bool:
     """Whether the gates take the all-zero state into the projector's range."""
     turns = [Hadamard(qubit) for qubit, axis, _ in projector.conditions if axis == "X"]
-    held, ones = specialised(_cancelled([*word, *projector.frame, *turns]), Basis())[1]
+    held, ones = specialised(cancelled([*word, *projector.frame, *turns]), Basis())[1]
     return all(
         axis != "Y" and not held >> q & 1 and ones >> q & 1 == bit for q, axis, bit in projector.conditions
     )
 
 
-def two_projectors(plan: Plan, header: int, data: frozenset[int]) -> tuple[Projector, Projector] | None:
-    """P and Q, such that these qubits are in S whenever a run is at the header."""
+def _narrowed(projectors: list[Projector], preparations: list[list[Gate]]) -> list[Projector]:
+    """A qubit that only kicks back a phase keeps the state that it was given, so all may ask for that."""
+    turned = {qubit for projector in projectors for gate in projector.frame for qubit in qubits_under(gate)}
+    conditions = {condition for projector in projectors for condition in projector.conditions}
+    uses = Counter([condition.qubit for condition in conditions])
+    idle = [each for each in conditions if each.qubit not in turned and uses[each.qubit] == 1]
+    kept = [each for each in idle if all(_prepares(word, Projector((), (each,))) for word in preparations)]
+    narrowed = [each._replace(conditions=tuple(sorted({*each.conditions, *kept}))) for each in projectors]
+    return list(dict.fromkeys(narrowed))
+
+
+def _readings(
+    rounds: list[list[Gate]], entries: list[list[Gate]]
+) -> Iterator[tuple[list[_Core], list[list[Gate]]]]:
+    """All cores, and the preparations. An entry is what is left of it without its cores, and then a round."""
+    for guess in _guesses(rounds):
+        try:
+            cores = [core for word in rounds for core in _cores(word, guess)]
+        except _MismatchError:
+            continue
+        shared = {core.gate for core in cores if not _is_core(core.gate)} & {*chain(*entries)}
+        for known in [set[Gate](), shared][: 1 + bool(shared)]:
+            starts = [cancelled([g for g in word if not _is_core(g) and g not in known]) for word in entries]
+            words = [[*inverse(start), *word] for start, word in zip(starts, entries, strict=True)]
+            try:
+                further = [core for word in words for core in _cores(word, known)]
+            except _MismatchError:
+                continue
+            yield cores + further, starts
+
+
+def _matched(cores: list[_Core], preparations: list[list[Gate]]) -> Iterator[list[Projector]]:
     found: list[Projector] = []
-    preparations = []
-    try:
-        for word, is_round in _words(plan, header, data):
-            cut = 0 if is_round else next((i for i, gate in enumerate(word) if _is_core(gate)), len(word))
-            preparations += [] if is_round else [word[:cut]]
-            for projector in _projectors(word[cut:], data):
-                found += [] if any(map(projector.is_same, found)) else [projector]
-            if len(found) > 2:
-                return None
-    except _MismatchError:
-        return None
-    for first, second in (found, found[::-1]) if len(found) == 2 else ():
+    for projector in (projector_of(*core) for core in cores):
+        found += [] if any(map(projector.is_same, found)) else [projector]
+        if len(found) > MAX_PROJECTORS:
+            return
+    for position, first in enumerate(found if len(found) > 1 else ()):
         flipped = first._replace(conditions=(first.conditions[0]._replace(bit=1),))
         for candidate in [first, flipped][: 1 + (len(first.conditions) == 1)]:
             if all(_prepares(word, candidate) for word in preparations):
-                return candidate, second
-    return None
+                own, *others = _narrowed([candidate, *found[:position], *found[position + 1 :]], preparations)
+                if closed := with_products(others):
+                    yield [own, *closed]
+
+
+def kept_projectors(plan: Plan, header: int, data: frozenset[int]) -> Iterator[list[Projector]]:
+    """Choices of P and the Qs, such that these qubits are in S whenever a run is at the header."""
+    try:
+        words = list(_words(plan, header, data))
+    except _MismatchError:
+        return
+    rounds, entries = [[word for word, is_round in words if is_round == kind] for kind in (True, False)]
+    for reading in _readings(rounds, entries):
+        yield from _matched(*reading)

@@ -49,7 +49,8 @@ def enclosure(value: float, error: float) -> arb:
 
 def norm(data: Array) -> float:
     """At least the Frobenius norm."""
-    return math.sqrt(np.vdot(data, data).real) * SAFE + TINY
+    flat = data.ravel(order="K")
+    return math.sqrt(np.vdot(flat, flat).real) * SAFE + TINY
 
 
 def operator_norm(hermitian: Array) -> float:

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 from functools import cache, cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from flint import fmpq
 
-from qasm_cost.analysis.domains.forward.circuits import Enter, members
-from qasm_cost.analysis.domains.forward.frames import frame_of
-from qasm_cost.analysis.domains.forward.graph import Graph, Item, NotFollowedError, Resolved
+from qasm_cost.analysis.domains.forward.circuits import Basis, Enter, members
+from qasm_cost.analysis.domains.forward.frames import frame_at
+from qasm_cost.analysis.domains.forward.graph import Graph, Item, NotFollowedError, Resolved, Visit
 from qasm_cost.analysis.domains.forward.legs import Leg
 from qasm_cost.analysis.domains.forward.network import Network
-from qasm_cost.analysis.domains.forward.reflections import two_projectors
 from qasm_cost.analysis.domains.forward.script import Late, Script
 from qasm_cost.analysis.domains.forward.shapes import Frame, Shape
 from qasm_cost.analysis.machine.metrics import AtMost
@@ -34,6 +34,9 @@ class Runs:
         self.plan = plan
         self.graph = Graph(plan, scripts)
         self.legs: dict[Shape, Leg] = {}
+        self.skipped: set[int] = set()
+        """The entries of the loops that some runs leave at once, and all others start alike."""
+        self._entrances = self._find_entrances()
         self.frames = self._frames()
         self.network = Network(self.graph.nodes, self.graph.start, self.legs, self.frames)
 
@@ -41,16 +44,41 @@ class Runs:
         """For the nodes at the headers of loops that keep their state in a known subspace."""
 
         @cache
-        def frame(header: int, live: int) -> Frame | None:
-            projectors = two_projectors(self.plan, header, frozenset(members(live)))
-            return projectors and frame_of(*projectors, members(live))
+        def frame(header: int, live: int, basis: Basis) -> Frame | None:
+            idle = self.graph.scripts[header].points[0].qubits & ~basis.held
+            return frame_at(self.plan, header, members(live), {q: basis.ones >> q & 1 for q in members(idle)})
 
         return {
             number: found
             for number, node in self.graph.nodes.items()
             if node.live.bit_count() > 1 and node.block in self.plan.nest.cycles and node.opens(node.block)
-            if (found := frame(node.block, node.live))
+            if (found := frame(node.block, node.live, node.basis))
         }
+
+    def _find_entrances(self) -> dict[int, list[int]]:
+        """For each loop's entry, its nodes. If the loop ends at once from all of them but one, that one."""
+        nodes, loops = self.graph.nodes, {loop.entry: loop for loop in self.plan.program.loops}
+        entrances: dict[int, list[int]] = {entry: [] for entry in loops}
+        for number, node in nodes.items():
+            if node.block in loops and node.opens(node.block):
+                entrances[node.block].append(number)
+        for entry, numbers in entrances.items():
+            if len(numbers) > 1:
+                busy = list(islice((n for n in numbers if not self._leaves_at_once(n, loops[entry])), 2))
+                if len(busy) == 1:
+                    nodes[busy[0]].tally += ((Visit(busy[0]), 1),)
+                    entrances[entry] = busy
+                    self.skipped.add(entry)
+        return entrances
+
+    def _leaves_at_once(self, number: int, loop: cfg.Loop) -> bool:
+        """Whether it pays for nothing but the first test, which every run of the loop pays for."""
+        for block in dict.fromkeys([loop.entry, loop.header]):
+            node = self.graph.nodes[number]
+            if node.tally != ((block, 1),) or len(node.edges) != 1:
+                return False
+            number = node.edges[0].target
+        return self.graph.nodes[number].block not in loop.blocks
 
     def price(self, item: Item, charges: Charges) -> Price:
         parts = [(charges.rate(op) * count, charges.metric(op)) for op, count in self._parts(item, charges)]
@@ -65,6 +93,8 @@ class Runs:
         return Price(sum([amount for amount, _ in parts], ZERO), loose)
 
     def _parts(self, item: Item, charges: Charges) -> Iterator[tuple[cfg.Operation, int]]:
+        if isinstance(item, Visit):
+            return
         if not isinstance(item, int):
             priced = item.gate._replace(kinds=item.kinds) if isinstance(item, Resolved) else item.operation
             yield from [(priced, 1)] if item.origin in charges.origins else []
@@ -98,8 +128,8 @@ class Runs:
         Raises NotFollowedError if there are several ways.
         """
         nodes = self.graph.nodes
-        path = [number for number, node in nodes.items() if node.opens(loop.entry)]
-        is_single = len(path) == 1
+        path = list(self._entrances[loop.entry])
+        is_single = len(path) == 1 and not self.graph.scripts[loop.entry].is_behind
         while is_single and nodes[path[0]].live:
             before, *others = self._sources[path[0]]
             node, live = nodes[before], nodes[path[0]].live

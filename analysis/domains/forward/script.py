@@ -4,6 +4,7 @@ from typing import NamedTuple, TypeAlias
 
 from qasm_cost.analysis.domains.forward.circuits import Gates, Move, sliced
 from qasm_cost.analysis.domains.forward.needs import Needs
+from qasm_cost.analysis.domains.forward.postponing import Placed, reordered
 from qasm_cost.analysis.domains.forward.swaps import without_swaps
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.dataflow import settle
@@ -42,6 +43,8 @@ class Script(NamedTuple):
     points: dict[int, Point]
     """By the position of the next instruction: at the start, and after each measurement."""
     end: cfg.Jump | cfg.Branch | None
+    is_behind: bool
+    """Whether it starts with measurements that were put off, so that its first node is not a run's state."""
 
 
 def known_steps(steps: tuple[Step, ...]) -> list[Phase | Hadamard] | None:
@@ -61,7 +64,7 @@ def _quantum(operation: cfg.Operation) -> list[Quantum] | None:
     return [Clear(operation.qubit)] if isinstance(operation, cfg.Reset) else None
 
 
-def _in_order(plan: Plan, block: int) -> list[Instruction]:
+def _in_order(operations: list[Placed]) -> list[Instruction]:
     instructions: list[Instruction] = []
     scheduler, wires = Scheduler(), dict[int, int]()
     waiting: list[Quantum] = []
@@ -75,19 +78,18 @@ def _in_order(plan: Plan, block: int) -> list[Instruction]:
         instructions.append(Gates(scheduler.take(moved)))
         return moved or ()
 
-    for origin in plan.fused.chains[block]:
-        spend(10 * len(plan.unscaled.blocks[origin].operations))
-        for operation in plan.unscaled.blocks[origin].operations:
-            if (steps := _quantum(operation)) is not None:
-                waiting += steps
-            elif isinstance(operation, cfg.Gate | cfg.Noise):
-                instructions.append(Late(operation, prepare(operation.qubits), origin))
-            elif isinstance(operation, cfg.Measure):
-                instructions.append(operation._replace(qubit=prepare((operation.qubit,))[0]))
-            elif isinstance(operation, cfg.Assign | cfg.Havoc | cfg.Compute | cfg.Unsupported):
-                instructions.append(operation)
-            elif isinstance(operation, cfg.Tick | cfg.Delay) and not isinstance(operation.amount, int):
-                instructions.append(Priced(operation, origin))
+    spend(10 * len(operations))
+    for origin, operation in operations:
+        if (steps := _quantum(operation)) is not None:
+            waiting += steps
+        elif isinstance(operation, cfg.Gate | cfg.Noise):
+            instructions.append(Late(operation, prepare(operation.qubits), origin))
+        elif isinstance(operation, cfg.Measure):
+            instructions.append(operation._replace(qubit=prepare((operation.qubit,))[0]))
+        elif isinstance(operation, cfg.Assign | cfg.Havoc | cfg.Compute | cfg.Unsupported):
+            instructions.append(operation)
+        elif isinstance(operation, cfg.Tick | cfg.Delay) and not isinstance(operation.amount, int):
+            instructions.append(Priced(operation, origin))
     prepare(None)
     moves = tuple([(wire, qubit) for qubit, wire in wires.items() if wire != qubit])
     return [*instructions, Gates((Move(moves),))] if moves else instructions
@@ -122,9 +124,12 @@ def _kept(instruction: Instruction, needs: Needs, qubits: int) -> tuple[Instruct
 
 
 def scripts_of(plan: Plan) -> dict[int, Script]:
-    whole = {block: _in_order(plan, block) for block in plan.fused.chains}
+    blocks = reordered(plan)
+    whole = {block: _in_order(part.operations) for block, part in blocks.items()}
     ends = {block: plan.unscaled.blocks[chain[-1]].terminator for block, chain in plan.fused.chains.items()}
-    scripts = {block: Script([], {0: Point(Needs(), 0, [])}, ends[block]) for block in whole}
+    scripts = {
+        block: Script([], {0: Point(Needs(), 0, [])}, ends[block], blocks[block].is_behind) for block in whole
+    }
 
     def visit(block: int) -> list[int]:
         needs, qubits, end = Needs(), 0, ends[block]
@@ -143,7 +148,8 @@ def scripts_of(plan: Plan) -> dict[int, Script]:
         before = scripts[block].points[0]
         needs = needs.join(before.needs)
         points = {len(kept) - distance: point for distance, point in from_end.items()}
-        scripts[block] = Script(kept[::-1], {0: Point(needs, qubits, needs.live()), **points}, end)
+        points[0] = Point(needs, qubits, needs.live())
+        scripts[block] = scripts[block]._replace(instructions=kept[::-1], points=points)
         return [] if (needs, qubits) == before[:2] else plan.nest.predecessors[block]
 
     order = list(blocks_of(plan.nest.pieces))[::-1]

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from qasm_cost.analysis.domains.forward.circuits import Action, Enter, Move
+from qasm_cost.analysis.domains.forward.projectors import Gate
 from qasm_cost.analysis.domains.forward.rounding import UNIT, Array, nearest, norm, sum_error
 from qasm_cost.analysis.plan.steps import qubits_under
 from qasm_cost.ir import numbers
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase
-
-Gate: TypeAlias = Phase | Hadamard
 
 FUSED_WIDTH = 5
 _ROOT_HALF = math.sqrt(0.5)
