@@ -71,7 +71,8 @@ class LoopCosts:
         if not charges.blocks:
             return Run(site, charges, total.method or LAST_RESORT, self._nothing)
         # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
-        if total.method == FORWARD and (run := self._glance(site, charges, methods[1:], total, allowance)):
+        local = sorted(methods[1:], key=lambda method: method != _PAULI)
+        if total.method == FORWARD and (run := self._glance(site, charges, local, total, allowance)):
             return run
         outcomes: list[Cost | Setback] = []
         for method in methods:

@@ -25,6 +25,9 @@ _NARROW = 5
 _MAX_ROUNDS = 3
 _RIVAL = 1 / 3
 """The share of the allowance that a method gets once forward runs have answered."""
+_HEAD_START = 1 / 6
+_WITH_RECIPES = 4
+"""Times the allowance, for forward runs where no other method can follow the values."""
 _WIDE = 1e-6
 _FEW_DIGITS = 1e-10
 
@@ -84,11 +87,14 @@ class MetricSearch:
             return True
         return "zero" in self._answers | self._followed and not self._is_hopeful()
 
+    def _is_narrow(self) -> bool:
+        plan = self._session.plan
+        return plan.footprint(plan.nodes).qubits.bit_count() <= _NARROW
+
     def _is_hopeful(self) -> bool:
-        plan, backward = self._session.plan, [method for method in self._session.methods if method != FORWARD]
-        narrow = plan.footprint(plan.nodes).qubits.bit_count() <= _NARROW
+        backward = [method for method in self._session.methods if method != FORWARD]
         is_left = any(first.domain == "pauli" and first in self._methods for first in backward[:1])
-        return narrow and is_left and self._rounds < _MAX_ROUNDS
+        return self._is_narrow() and is_left and self._rounds < _MAX_ROUNDS
 
     def advance(self, allowance: float) -> None:
         """Gives each remaining method this much work. Raises OutOfTimeError."""
@@ -98,9 +104,26 @@ class MetricSearch:
         elif self._rounds == 1 and self._faults_lead_without_noise():
             pauli = [method for method in self._methods if method.domain == "pauli"]
             self._try_each(pauli, allowance, self._session.glance)
-        self._try_each(list(self._methods), allowance, self._session.attempt)
+        if self._rounds == 1 and self._methods[1:2] == [FORWARD] and self._methods[0].domain != "faults":
+            self._race(allowance)
+        else:
+            self._try_each(list(self._methods), allowance, self._session.attempt)
         if FORWARD in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
+
+    def _race(self, allowance: float) -> None:
+        """Where the estimate was wrong, forward runs answer before the first method has used all its work."""
+        first = self._methods[:1]
+        self._try_each(list(first), allowance * _HEAD_START, self._session.attempt)
+        if self._is_decided() or self._reasons or not self._follow(allowance * _RIVAL):
+            self._try_each(list(self._methods), allowance, self._session.attempt)
+            return
+        others = [method for method in self._methods if method not in first]
+        rivals = self._rivals([method for method in first if method in self._methods]) + self._rivals(others)
+        self._try_each(rivals, self._for_rivals(allowance), self._session.attempt)
+
+    def _for_rivals(self, allowance: float) -> float:
+        return allowance * (1 if self._wanted[0] not in self._followed and self._is_hopeful() else _RIVAL)
 
     def _faults_lead_without_noise(self) -> bool:
         """Many outcomes need not make Pauli sums long, and short ones are the quickest."""
@@ -112,8 +135,7 @@ class MetricSearch:
             method = pending.pop(0)
             if method == FORWARD:
                 if self._follow(allowance):
-                    pending = self._rivals(pending)
-                    allowance *= 1 if self._wanted[0] not in self._followed and self._is_hopeful() else _RIVAL
+                    pending, allowance = self._rivals(pending), self._for_rivals(allowance)
                 continue
             if method.initial in self._answers:
                 continue
@@ -135,7 +157,8 @@ class MetricSearch:
         """Runs the program forwards. Returns whether that gave an answer."""
         session = self._session
         session.progress(f"{self.name}: forward runs")
-        outcome = session.attempt(FORWARD, allowance, self._enclose)
+        share = _WITH_RECIPES if has_recipes(session.plan) else 1
+        outcome = session.attempt(FORWARD, allowance * share, self._enclose)
         # Where the other methods fail for want of a value that a run can tell, their failure says nothing.
         if outcome is None or outcome.final or (self._reasons and not has_recipes(session.plan)):
             self._methods.remove(FORWARD)
@@ -153,8 +176,8 @@ class MetricSearch:
     def _rivals(self, pending: list[Method]) -> list[Method]:
         """The methods that may still add something: the exact value, more digits, or the other starts."""
         plan, cost = self._session.plan, next(iter(self._followed.values())).cost
-        is_exact = has_exact_numbers(plan) and not has_recipes(plan)
-        sharper = pending[:1] if is_exact or _gap(cost) > _FEW_DIGITS else []
+        is_coarse = _gap(cost) > (_FEW_DIGITS if self._is_narrow() else _WIDE / 10)
+        sharper = pending[:1] if (has_exact_numbers(plan) or is_coarse) and not has_recipes(plan) else []
         wider = [m for m in pending if m.initial == "any" and self._wanted[0] not in self._followed][:2]
         return [method for method in pending if method in sharper + wider or method.precision > PRECISIONS[0]]
 

@@ -96,6 +96,29 @@ def sliced(steps: Sequence[Action], live: int, *, discarding: bool = False) -> t
     return kept[::-1], live
 
 
+def narrowed(steps: Sequence[Action]) -> list[Action]:
+    """The same circuit in an order that holds few qubits at a time: each is discarded as early as it can."""
+    spend(6 * len(steps))
+    body = steps[: next((i for i, step in enumerate(steps) if isinstance(step, Move)), len(steps))]
+    earlier: list[list[int]] = []
+    latest: dict[int, int] = {}
+    for position, step in enumerate(body):
+        assert not isinstance(step, Move)
+        qubits = [step.qubit] if isinstance(step, Enter) else qubits_under(step)
+        earlier.append([latest[qubit] for qubit in qubits if qubit in latest])
+        latest.update(dict.fromkeys(qubits, position))
+    order: dict[int, None] = {}
+    for last in [*[i for i, step in enumerate(body) if isinstance(step, Clear)], *sorted(latest.values())]:
+        pending = [last]
+        while pending:
+            # The latest predecessor first, so that a qubit which has only been prepared joins last.
+            if missing := [position for position in earlier[pending[-1]] if position not in order]:
+                pending.append(max(missing))
+            else:
+                order[pending.pop()] = None
+    return [*map(body.__getitem__, order), *steps[len(body) :]]
+
+
 def specialised(steps: Sequence[Action], basis: Basis) -> tuple[list[Action], Basis]:
     """What is left for the state vector to do. Runs never interfere again, so a global phase is dropped."""
     spend(3 * len(steps))

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
-from qasm_cost.analysis.domains.forward.circuits import Basis, Gates, sliced, specialised
+from qasm_cost.analysis.domains.forward.circuits import Basis, Gates, narrowed, sliced, specialised
 from qasm_cost.analysis.domains.forward.script import Instruction, Late, Script, known_steps
 from qasm_cost.analysis.domains.forward.swaps import renamed
 from qasm_cost.analysis.expectation import symbols
@@ -21,12 +21,15 @@ from qasm_cost.analysis.plan.dataflow import settle
 from qasm_cost.analysis.plan.slicing import Priced
 from qasm_cost.ir import cfg
 from qasm_cost.ir.effort import TooLargeError, spend
+from qasm_cost.ir.polynomial import size
 from qasm_cost.ir.recipe import Recipe, value_of
 from qasm_cost.ir.unitary import Unmodelled
 
 MAX_NODES = 150_000
 MAX_UNRANGED_ROUNDS = 300
 """Rounds in a row, each in a new state, of a loop with a counter for which no range is known."""
+_MAX_WIDE_ROUNDS = 3000
+"""Likewise where its range is more than a graph can hold."""
 
 
 class NotFollowedError(TooLargeError):
@@ -107,7 +110,7 @@ class Graph:
             for block, chain in plan.fused.chains.items()
             if block in entries or any(_has_price(plan.unscaled.blocks[origin]) for origin in chain)
         }
-        self._unranged = {header for header in plan.nest.cycles if _has_unranged_counter(plan, header)}
+        self._most_rounds = {header: _most_rounds(plan, header) for header in plan.nest.cycles}
         self._specialised = cache(_specialised)
         self._placed = cache(_placed)
         self.start = self._explore()
@@ -137,8 +140,8 @@ class Graph:
                     node.basis = basis
                 ways = self._run(node, state._replace(values=values, basis=basis))
                 rounds[node.block] += node.opens(node.block)
-                if node.block in self._unranged and rounds[node.block] > MAX_UNRANGED_ROUNDS:
-                    raise TooLargeError(f"a counter takes more than {MAX_UNRANGED_ROUNDS} values")
+                if rounds[node.block] > (most := self._most_rounds.get(node.block, MAX_NODES)):
+                    raise TooLargeError(f"a counter takes more than {most:,} values")
                 stack.append((numbers[key], node, iter(ways), []))
             elif numbers[key] not in same:
                 on_cycles.add(numbers[key])
@@ -219,11 +222,14 @@ class Graph:
         settle(list(self.nodes), self.nodes, visit)
 
 
-def _has_unranged_counter(plan: Plan, header: int) -> bool:
+def _most_rounds(plan: Plan, header: int) -> int:
     if header not in plan.nodes:
-        return False
+        return MAX_NODES
     counters = symbols.members(plan.slices[header].variables & plan.footprints[header].variables)
-    return any(math.inf in map(abs, symbol_range(symbol, plan.context_at(header))) for symbol in counters)
+    widest = max([size(symbol_range(symbol, plan.context_at(header))) for symbol in counters], default=1)
+    if widest == math.inf:
+        return MAX_UNRANGED_ROUNDS
+    return _MAX_WIDE_ROUNDS if widest > MAX_NODES else MAX_NODES
 
 
 def _has_price(block: cfg.Block) -> bool:
@@ -244,7 +250,7 @@ def _placed(steps: Any, wires: tuple[int, ...]) -> Gates | None:
 
 def _pruned(runs: tuple[Gates, ...], live: int) -> tuple[Gates, int]:
     steps, before = sliced([step for run in runs for step in run.steps], live, discarding=True)
-    return Gates(steps) if steps else _NO_GATES, before
+    return Gates(narrowed(steps)) if steps else _NO_GATES, before
 
 
 def _value(recipe: Recipe | None, values: dict[int, Any], line: int) -> Any:

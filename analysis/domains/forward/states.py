@@ -14,16 +14,9 @@ import numpy as np
 from qasm_cost.analysis.domains.damping import transfer
 from qasm_cost.analysis.domains.forward.circuits import Action, Enter, Move
 from qasm_cost.analysis.domains.forward.rounding import SAFE, UNIT, Array, nearest, norm
-from qasm_cost.analysis.domains.forward.tensors import Fused, Tensor
+from qasm_cost.analysis.domains.forward.tensors import PAULIS, Fused, Tensor
 from qasm_cost.analysis.plan.steps import Clear, Fault
 from qasm_cost.ir.channel import Channel, PauliChannel
-
-_PAULIS = {
-    "I": np.eye(2),
-    "X": np.array([[0, 1], [1, 0]]),
-    "Y": np.array([[0, -1j], [1j, 0]]),
-    "Z": np.array([[1, 0], [0, -1]]),
-}
 
 
 class _State(Tensor):
@@ -184,7 +177,7 @@ def _superoperator(channel: Channel) -> tuple[Array, float]:
     """On the rows and then the columns of its qubits, with its error in the Frobenius norm."""
     if isinstance(channel, PauliChannel):
         terms = [("I" * channel.width, 1 - channel.total), *channel.errors]
-        words = [(reduce(np.kron, [_PAULIS[letter] for letter in word]), chance) for word, chance in terms]
+        words = [(reduce(np.kron, [PAULIS[letter] for letter in word]), chance) for word, chance in terms]
         matrix = np.sum([float(chance) * np.kron(word, word.conj()) for word, chance in words], axis=0)
         return matrix, (len(terms) + 1) * UNIT * 2**channel.width
     down, up, coherence = map(nearest, transfer(channel))

@@ -15,6 +15,12 @@ from qasm_cost.ir import numbers
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase
 
 FUSED_WIDTH = 5
+PAULIS = {
+    "I": np.eye(2),
+    "X": np.array([[0, 1], [1, 0]]),
+    "Y": np.array([[0, -1j], [1j, 0]]),
+    "Z": np.array([[1, 0], [0, -1]]),
+}
 _ROOT_HALF = math.sqrt(0.5)
 _SECOND_ENTRY: dict[str, tuple[complex, complex]] = {"X": (1, -1), "Y": (1j, -1j)}
 """Of each eigenvector whose first entry is 1."""
