@@ -50,7 +50,8 @@ def widened(value: arb, for_search: bool) -> tuple[fmpq, fmpq]:
     """A wider ball with short ends. It hides the last bits, so that a certificate outlives the library that
     computed them; and the search's is wider still, so that what it finds passes the check."""
     step = fmpq(1, 1 << (ctx.prec // 3 if for_search else ctx.prec * 15 // 32))
-    if numbers.is_wide(value):
+    # The radius alone decides, as the check meets the search's balls with large numbers added to them.
+    if numbers.is_wide(arb(0, value.rad())):
         size = numbers.radius(value) * (fmpq(17, 16) if for_search else 1)
         step = fmpq(2) ** (int(size.p).bit_length() - int(size.q).bit_length() - 16)
         return step * (numbers.ceiling(numbers.middle(value)) / step).floor(), step * (
