@@ -49,6 +49,10 @@ class Problems:
         """Records the first warning of each code, or topic: an exporter repeats its habits on every line."""
         self._found.setdefault(topic or code, Diagnostic("warning", code, message, span, help))
 
+    def withdraw(self, topic: str) -> None:
+        """For a warning that a fuller one is about to replace."""
+        self._found.pop(topic, None)
+
     def has_warned(self, topic: str) -> bool:
         return topic in self._found
 

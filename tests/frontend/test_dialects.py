@@ -102,7 +102,7 @@ def test_iqm_refuses_a_key_that_nothing_stores():
 
 
 def test_ms_entangles_fully_without_its_third_angle():
-    program = lower("ms(0.1, 0.2, 0.3) $0, $1; ms(0.4, 0.5) $0, $1;")
+    program = lower("si $0; s $0; ms(0.1, 0.2, 0.3) $0, $1; ms(0.4, 0.5) $0, $1; i $1;")
     wanted = expected("ms", [0.4, 0.5, np.pi / 2]) @ expected("ms", [0.1, 0.2, 0.3])
     assert_same_but_for_phase(matrix(program), wanted)
     assert ["radians" in found.message for found in program.warnings] == [True]

@@ -64,8 +64,8 @@ def test_a_gate_may_name_a_value():
 
 
 def test_what_a_gate_does_through_a_subroutine_is_part_of_that_gate(tmp_path):
-    (tmp_path / "model.toml").write_text('[metrics.price]\ng = 10\n"*" = 1\n')
-    text = "def f(qubit a) { x a; h a; } gate g a { f(a); } qubit q; g q; f(q);"
+    (tmp_path / "model.toml").write_text('[metrics.price]\ng = 10\n"*" = 1\nreset = 1\n')
+    text = "def f(qubit a) { x a; reset a; } gate g a { f(a); } qubit q; g q; f(q);"
     report = qasm_cost.analyze(text, cost_model=tmp_path / "model.toml", metrics=["price"])
     assert report.metrics["price"].worst_case == 12
 

@@ -15,8 +15,6 @@ _INCLUDED = {
     "qelib1.inc": library.STDGATES.keys() | library.QELIB1.keys(),
     "braket_gates.inc": library.LIBRARY.keys(),
 }
-
-
 _IONQ = ("gpi", "gpi2", "ms")
 
 
@@ -69,10 +67,6 @@ def _find(cx: Context, node: ast.QuantumGate) -> LibraryGate | Statement:
         return cx.calibrations[name]
     if name in library.LIBRARY or name in cx.module.extensions.gates:
         _warn_of_dialect(cx, node.name)
-        if name in _IONQ:
-            message = f"reading `{name}` as Amazon Braket's, with its angles in radians"
-            help = "IonQ's own API counts in turns; multiply such angles by 2 * pi"
-            cx.problems.warn("braket-gate", message, cx.statement.span_of(node.name), help, topic="radians")
         if not own:
             cx.routine_gates[name] = _library_gate(cx, name)
         return library.SHORT_FORMS.get((name, len(node.arguments))) or _library_gate(cx, name)
@@ -116,9 +110,16 @@ def _is_included(cx: Context, name: str) -> bool:
 def _warn_of_dialect(cx: Context, node: ast.Identifier) -> None:
     name = node.name
     is_built_in = name == "U" or (name == "CX" and cx.module.version == 2)
-    if is_built_in or _is_included(cx, name) or name in _IONQ or name in cx.module.extensions.gates:
+    if name in library.BRAKET and cx.problems.has_warned("radians"):
         return
-    if name in library.STDGATES:
+    if name in _IONQ:
+        message = f"reading `{name}` and its kin as Amazon Braket's, with their angles in radians"
+        help = "IonQ's own API counts in turns; multiply such angles by 2 * pi"
+        cx.problems.withdraw("braket-gate")
+        cx.problems.warn("braket-gate", message, cx.statement.span_of(node), help, topic="radians")
+    elif is_built_in or _is_included(cx, name) or name in cx.module.extensions.gates:
+        return
+    elif name in library.STDGATES:
         file = "qelib1.inc" if cx.module.version == 2 else "stdgates.inc"
         cx.warn("missing-include", f"`{name}` is used without its library", node, f'add `include "{file}";`')
     elif name in library.BRAKET:

@@ -25,7 +25,7 @@ def lower_plain(cx: Context, plain: Plain, span: Span) -> Gate | Measure | Reset
         return None
     if name in ("measure", "reset"):
         bit = _bit(cx, target) if target else None
-        if cx.frame.is_gate or (target and not bit):
+        if cx.frame.is_gate or cx.frame.modifiers.within or (target and not bit):
             return None
         return Measure(qubits[0], bit, span) if name == "measure" else Reset(qubits[0], span)
     gate, modifiers = cx.routine_gates.get(name), cx.frame.modifiers
