@@ -39,13 +39,11 @@ what to prove:
   --initial STATES       the qubits' start states to cover: auto, any or zero
 output:
   --format FORMAT        qasm, text, json, github, sarif or html; -o PATH saves it
-  --in-place             write the annotations into the files
-  --annotate STYLE       comment (default) or native
+  --annotate STYLE       comment (default) or native; --in-place rewrites the files
   --certificate PATH     write a proof that qasm-cost-verify checks
   --emit STAGE           show cfg, dot or constraints; --dump-smt DIR saves SMT-LIB
 running:
-  --solver NAME          z3 (default) or another of --list-solvers
-  --solver-command CMD   any SMT-LIB solver binary
+  --solver NAME          z3 (default), one of --list-solvers, or --solver-command CMD
   --timeout SECONDS      for each file (default 60; inf for no limit)
   --jobs N  -I DIR  --no-config  --color WHEN  -q  -v  --version
 
