@@ -6,7 +6,7 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import faults, others, paper, scaling, schedules, targets
+from benchmarks import algorithms, faults, others, paper, scaling, schedules, targets
 from benchmarks.families import FAMILIES
 from benchmarks.measure import IMPORTS, Bench
 
@@ -16,6 +16,7 @@ SECTIONS = {
     "targets": lambda bench, _: targets.report(bench),
     "schedules": lambda bench, _: schedules.report(bench),
     "faults": lambda bench, _: faults.report(bench),
+    "algorithms": lambda bench, _: algorithms.report(bench),
     "scaling": scaling.report,
     "largest": scaling.report_largest,
     "estimators": lambda bench, _: others.report_estimators(bench),

@@ -61,6 +61,24 @@ def grover(width, angle=WEAK_ANGLE):
     return Instance(text, kept / (1 - kept) + 2 ** (width - 2) * (1 - kept) / (1 + kept))
 
 
+def amplification(width, angle=WEAK_ANGLE):
+    """Like `grover`, from an entangled state that arbitrary angles prepare."""
+    key, turns = _each("key", width), [1.7 + 0.03 * k for k in range(width)]
+    steps = [("ry", turn, qubit) for turn, qubit in zip(turns, key, strict=True)]
+    steps += [("cry", 0.4, f"{key[k]}, {key[k + 1]}") for k in range(width - 1)]
+    prepare = [f"{gate}({turn!r}) {qubits};" for gate, turn, qubits in steps]
+    undo = [f"{gate}({-turn!r}) {qubits};" for gate, turn, qubits in reversed(steps)]
+    look = [_controlled(f"ry({angle!r})", key, "probe"), "found = measure probe;"]
+    mark = _controlled("z", key[:-1], key[-1])
+    start = [f"qubit[{width}] key;", "qubit probe;", "bit found;", "reset key;", "reset probe;", *prepare]
+    loop = _block("while (!found)", TICK, mark, *undo, "x key;", mark, "x key;", *prepare, *look)
+    chance = math.prod([math.sin((turn + 0.4 * bool(k)) / 2) ** 2 for k, turn in enumerate(turns)])
+    kept = math.cos(angle / 2)
+    return Instance(
+        _program(*start, *look, *loop), kept / (1 - kept) + (1 - kept) / (1 + kept) / (4 * chance)
+    )
+
+
 def walk(width):
     """A Hadamard walk on a circle of 2^width places, from 1 until it is seen at 0."""
     pos = _each("pos", width)

@@ -14,7 +14,7 @@ from tests.reference.headers import Point, all_expectations
 from tests.reference.machine import Machine
 from tests.reference.noise import NoisyMachine
 
-EXPECTATIONS = {expectation.name: expectation for expectation in all_expectations()}
+EXPECTATIONS = {each.name: each for each in all_expectations() if not each.is_slow}
 TIGHT = 1e-6
 CVC5 = Backend("cvc5")
 

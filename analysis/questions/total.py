@@ -64,6 +64,8 @@ class MetricSearch:
         self._answers: dict[Initial, Answer] = {}
         self._followed: dict[Initial, Answer] = {}
         """The enclosures from forward runs, which another method may yet improve on."""
+        self.peers: list[MetricSearch] = []
+        """All the program's searches. One forward run serves them all, whenever the time runs out."""
         self._obstacle: str | None = None
         self._rounds = 0
         self._last_resort: Cost | None = None
@@ -164,6 +166,9 @@ class MetricSearch:
             self._methods.remove(FORWARD)
         if outcome and outcome.final and should_lead(session.plan):
             self._obstacle = outcome.reason
+        for peer in self.peers if outcome is None else ():
+            if not peer._followed and not peer._answers:
+                session.attempt(FORWARD, allowance, peer._enclose)
         return bool(self._followed)
 
     def _enclose(self, prover: Prover) -> None:

@@ -16,6 +16,7 @@ SMALL = [
     (families.grover, (3, 0.5), False),
     (families.grover, (3, math.pi / 2), True),
     (families.grover, (4, 0.05), False),
+    (families.amplification, (3, 0.9), False),
     (families.branches, (7, 3), True),
     (families.walk, (1,), True),
     (families.walk, (3,), True),

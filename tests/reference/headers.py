@@ -31,6 +31,7 @@ class Expectation:
     points: list = field(default_factory=list)
     has_reference: bool = True
     noise: object = None
+    is_slow: bool = False
 
     @property
     def name(self):
@@ -75,6 +76,8 @@ def _add_detail(expectation, key, text):
             expectation.noise = tomllib.loads(f"noise = {text}")["noise"]
         case "no-reference":
             expectation.has_reference = False
+        case "slow":
+            expectation.is_slow = True
         case _:
             raise ValueError(f"{expectation.path}: unknown header key {key}")
 

@@ -18,7 +18,7 @@ from qasm_cost.analysis.machine.metrics import AtMost
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.slicing import Priced
-from qasm_cost.ir import cfg
+from qasm_cost.ir import cfg, collector
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import ZERO
 from qasm_cost.ir.unitary import Unmodelled
@@ -32,7 +32,8 @@ class Price(NamedTuple):
 class Runs:
     def __init__(self, plan: Plan, scripts: dict[int, Script]) -> None:
         self.plan = plan
-        self.graph = Graph(plan, scripts)
+        with collector.paused():
+            self.graph = Graph(plan, scripts)
         self.legs: dict[Shape, Leg] = {}
         self.skipped: set[int] = set()
         """The entries of the loops that some runs leave at once, and all others start alike."""

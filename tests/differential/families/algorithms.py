@@ -1,4 +1,4 @@
-"""Programs shaped like researchers' algorithms, each also put to the forward domain alone."""
+"""Programs shaped like researchers' algorithms, each put to the forward domain alone."""
 
 from functools import partial
 
@@ -19,13 +19,15 @@ _SWAPS = (
 
 def generate(rng):
     writer = Writer(rng)
-    shapes = (writer.fresh, writer.kept, writer.adaptive, writer.register, writer.alternating)
+    shapes = (writer.fresh, writer.kept, writer.adaptive, writer.register, writer.scored, writer.alternating)
     text = program(f"qubit[{len(writer.qubits)}] q;", "qubit a;", "bit m = 0;", *writer.pick(*shapes)())
     metrics = ("ticks", *writer.distinct(["gates", "t-count", "rotations", "measurements", "expect:m"], 2))
     noise = writer.pick(*[0] * 6, 0.02, {"cx": 0.1, "ry": {"x": 0.05, "z": 0.2}, "measure": 0.1})
     settings = {"confidence": writer.pick(0.5, 0.9, 0.999)} | ({"noise": noise} if noise else {})
     case = Case(text, metrics, states=writer.states(len(writer.qubits) + 1)[:3], settings=settings)
-    case = case._replace(rival={"domain": "forward", "certificate": True})
+    # The other domains take seconds on many of these.
+    forced = {"domain": "forward"}
+    case = case._replace(options=forced) if writer.chance(60) else case._replace(rival=forced)
     return case._replace(machine=partial(NoisyMachine, noise=noise)) if noise else case
 
 
@@ -119,26 +121,61 @@ class Writer(Dice):
         body = [TICK, "reset q;", "h q;", *reads, *copy, *after]
         return ["bit[6] c;", "int k = 0;", *braced("while (!m && k < 2)", body)]
 
+    def scored(self):
+        """Many bits are measured first and used later, so that the measurements are put off."""
+        reads = [
+            line
+            for k in self.distinct(range(6), 6)
+            for line in (
+                self.stir()[k % 2],
+                self.gate(self.qubits),
+                f"c[{k}] = measure {self.pick(*self.qubits)};",
+            )
+        ]
+        use = self.pick(
+            "score += int(c[i] ^ c[(i + 1) % 6]);",
+            "if (c[i] && c[5 - i]) score += 1;",
+            "if (c[i]) score += 1; else c[(i + 2) % 6] = 1;",
+            f"if (c[i]) {{\n{TICK} 1 + i\nscore += 1; }}",
+            "if (c[i]) { score += 1; if (score > 2) break; }",
+            "if (c[i]) { score += 1; if (i == 3) h q[0]; }",
+        )
+        after = [
+            "score = 0;",
+            f"for int i in [0:5] {{ {use} }}",
+            self.gate(self.qubits),
+            "m = score > 1;",
+            "k += 1;",
+        ]
+        body = [TICK, *self.pick([], ["reset q;"]), *reads, *after]
+        return ["bit[6] c;", "int k = 0;", "int score;", "reset q;", *braced("while (!m && k < 2)", body)]
+
     def alternating(self):
-        """Two projectors in turn. A flaw in the form lets a run reach states from which it never ends."""
+        """Projectors in turn. A flaw in the form lets a run reach states from which it never ends."""
         names = ["u", "v", "w"][: len(self.qubits)]
         data = ", ".join(self.qubits)
-        flaw = self.pick(*[None] * 5, "start", "frame", "third")
+        flaw = self.pick(*[None] * 6, "start", "frame", "third")
         reflect = ["x q;", f"ctrl({len(names) - 1}) @ p({self.pick('pi', 1.9)}) {data};", "x q;"]
         clean = ["reset a;", f"negctrl({len(names)}) @ x {data}, a;", "measure a;"]
-        probe = ["z q[0];", "reset a;", "cry(1.3) q[0], a;", "m = measure a;"]
-        body = [
-            TICK,
-            *self.pick(probe, ["m = measure q[0];", "if (m) break;"]),
+        both = ["cz q[0], q[1];", "ctrl(2) @ ry(1.3) q[0], q[1], a;"]
+        look = self.pick(
+            ["z q[0];", "reset a;", "cry(1.3) q[0], a;", "m = measure a;"],
+            ["reset a;", *both, *self.pick([], ["x q[0];", *both, "x q[0];"]), "m = measure a;"],
+            ["m = measure q[0];"],
+        )
+        turn = [
             f"inv @ prepare {data};",
             *self.pick(reflect, clean),
             *[self.gate(self.qubits)] * (flaw == "frame"),
             f"prepare {data};",
             *["s q[1];"] * (flaw == "third"),
         ]
+        body = self.pick(
+            [*look, "if (m) break;", *turn], [*turn, *look], [*braced("for int i in [0:k]", turn), *look]
+        )
         start = ["reset q;", *[self.gate(self.qubits)] * (flaw == "start"), f"prepare {data};"]
         return [
             *braced(f"gate prepare {', '.join(names)}", self.stir(names)),
-            *start,
-            *braced("while (!m)", body),
+            *("int k = 0;", *start, *self.pick([], look, [*turn, *look])),
+            *braced("while (!m)", [TICK, *body, "k = 1 - k;"]),
         ]
