@@ -18,6 +18,10 @@ from qasm_cost.frontend.syntax.tree import Body, Statement
 _HINT = re.compile(r"sleep|(?:order|group)(?:[2-9]|1[0-9]|20)")
 _WASM_SIGNATURE = re.compile(r"\bextern\s*\[[^;]*;")
 _TARGETS = re.compile(r"(?:\w+\s*,\s*)+(?=\w+\s*=\s*\w+\s*\()")
+_GATE_BODY = re.compile(r"\bgate\b[^}]*")
+_CONDITION = re.compile(r"\bif\s*\([^)]*\)")
+_HALF_TURNS = re.compile(r"\(([^;]*)\*pi\b")
+_SYMBOL = re.compile(r"(?<![\w.])(?!pi\b)[A-Za-z_]\w*+(?!\s*\()")
 _SHOT = "JOB_shotnum"
 _SECOND = ast.DurationLiteral(1.0, ast.TimeUnit.s)
 _UNDOCUMENTED = "opaque Rxxyyzz_zphase(alpha, beta, gamma, z0, z1) a, b;"
@@ -53,10 +57,15 @@ class Reader(Dialect):
         self._sizes: dict[str, int] = {}
         self._results: dict[str, int] = {}
         self._defined: set[str] = set()
+        self._symbols: dict[str, None] = {}
+        """pytket writes a free parameter as a multiple of `pi`, and does not declare it."""
 
     def prepare(self, file: Separated) -> str:
         self._defined.update(re.findall(r"\b(?:gate|def)\s+(\w+)", file.code))
         self.keywords |= {*_HINT.findall(file.code), "c3x", "c4x"} - self._defined
+        for statement in _GATE_BODY.sub("", file.code).split(";"):
+            if multiple := _HALF_TURNS.search(_CONDITION.sub("", statement)):
+                self._symbols.update(dict.fromkeys(_SYMBOL.findall(multiple[1])))
         return blanked(file.code, [match.span() for match in _WASM_SIGNATURE.finditer(file.code)])
 
     def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
@@ -92,7 +101,8 @@ class Reader(Dialect):
 
     def prelude(self) -> str:
         externs = (f"extern {name}() -> bit[{width}];" for name, width in self._results.items())
-        return " ".join([*externs, *([] if "Rxxyyzz_zphase" in self._defined else [_UNDOCUMENTED])])
+        inputs = (f"input float {name};" for name in self._symbols if name not in self._sizes)
+        return " ".join([*externs, *inputs, *([] if "Rxxyyzz_zphase" in self._defined else [_UNDOCUMENTED])])
 
     def _assigned(self, target: Any, value: Any) -> Any:
         """The target takes the low bits of the value."""

@@ -9,7 +9,8 @@ from qasm_cost.frontend.syntax.markers import VERSION, separate
 
 _IBM_NAME = r"(?:(?:measure|reset)_[0-9]+|measure_reset(?:_[0-9]+)?)"
 _SIGNS = {
-    "quantinuum": r"""["']hqslib1(?:_dev)?\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)""",
+    "quantinuum": r"""["']hqslib1(?:_dev)?\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)"""
+    r"|(?<=[(*/+ -])(?!pi\b)[A-Za-z_]\w*+(?=(?!\s*\()[^;\n]{0,200}\*pi\b)",
     "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w]|\s*\([^;()]*\)\s*[$\w])",
     "iqm": r"\b(?:measure_ff|cc_prx)(?=\s*\()",
     "qdk": r"""["']qdk\.inc""",

@@ -65,6 +65,14 @@ def test_quantinuum_forms_under_the_standard_header():
     assert errors("qubit q; Rz(1) q;")[0].code == "unknown-gate"
 
 
+def test_the_free_parameters_of_pytket_are_inputs():
+    text = """OPENQASM 2.0; include "qelib1.inc"; gate g(t) a { rz(t*pi) a; } qreg q[1]; creg c[1];
+    g((0.5 + 2*alpha)*pi/pi) q[0]; if (c == 0) rx((1e-01*sqrt(beta))*pi) q[0];"""
+    assert lower(text, "").input_names == ("alpha", "beta")
+    assert run(lower(text, "", inputs={"alpha": "-0.125", "beta": "25"})).angles == [0.25, 0.5]
+    assert errors(text + "rz(alfa) q[0];", "")[0].code == "undeclared"
+
+
 def test_a_call_of_the_host_may_have_several_results():
     text = "qreg q[2]; creg a[1]; creg b[1]; a, b = f(a); if (a == 1) x q[0]; if (b == 1) x q[1];"
     assert [run(lower(text, HQS), each).gates for each in ([1, 0], [0, 1])] == [[("x", 0)], [("x", 1)]]
