@@ -20,6 +20,7 @@ from qasm_cost.analysis.questions.loop_cost import LoopCosts
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
 from qasm_cost.analysis.results import Cost, NoiseReport, Report
 from qasm_cost.analysis.rules.sites import loop_statements
+from qasm_cost.analysis.search.blame import culprit
 from qasm_cost.analysis.search.consultant import Consultant, LoopSystem
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.source import Source
@@ -32,7 +33,10 @@ _FIRST_ALLOWANCE = 3_000_000
 _ALLOWANCE_PER_BLOCK = 20_000
 _GROWTH = 5
 _SHARE_BEFORE_LAST_RESORT = 0.85
-_LEFT_OUT = "the loop's own figure needs more work than the total; analyse the loop in a file of its own"
+_LEFT_OUT = (
+    "the loop's own figure was not found with the work that the total got; "
+    "to give it more, analyse the loop in a file of its own"
+)
 
 
 class Outcome(NamedTuple):
@@ -103,11 +107,10 @@ class _Run:
         """What is unfinished when the work stops is `unknown`, for the first reason that stopped it."""
         try:
             yield
-        except OutOfTimeError:
-            what = self.session.busy_with() if self.session else "the program"
-            self._interruption = self._interruption or _out_of_time(self._options, what)
+        except OutOfTimeError as stop:
+            self._interruption = self._interruption or _out_of_time(self._options, culprit(stop))
         except (effort.TooLargeError, RecursionError):
-            self._interruption = "an expression or a guard is too large; split it, or fix inputs with --input"
+            self._interruption = "an expression or a guard is too large; split it into several statements"
 
     def _costs(self, session: Session, costs: LoopCosts) -> None:
         """Totals come first. A loop's own figure gets as much work as its total was given, and no more."""

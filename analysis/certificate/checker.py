@@ -79,6 +79,7 @@ class Checker:
             if stated.initial == "zero":
                 proved = [Bound(from_zero(summand.value), summand.loose) for summand in proved]
             inputs = sum(symbols.mask(symbols.symbol_of(variable)) for variable in self.plan.program.inputs)
+            stated = _but_for_the_obvious(stated) if len(charges) == 1 else stated
             self._hold(stated, _finite(laws, proved, self.plan.context_at(0)), inputs, 0, evidence)
 
     def loop(self, stated: Stated, site: Site, charges: Charges, method: Method, evidence: Evidence) -> None:
@@ -88,7 +89,7 @@ class Checker:
                 raise RefusedError("the proof does not cover the all-zero state at the loop's entry")
             proved = _finite(laws, [site.at_entry(laws, charges)], site.given)
             entry = site.loop.entry if site.pieces else None
-            self._hold(stated, proved, proved[0].value.reads, entry, evidence)
+            self._hold(_but_for_the_obvious(stated), proved, proved[0].value.reads, entry, evidence)
 
     def _laws(self, stated: Stated, method: Method, evidence: Evidence) -> Laws:
         laws = _Checking(*self._prepared(method), evidence)
@@ -118,6 +119,11 @@ class Checker:
         negated = [algebra.subtract(ZERO, value) for value in at_zero]
         if stated.at_least is not None and (loose or not _is_at_most(negated, -stated.at_least, given)):
             raise RefusedError("the stated at_least is not proved")
+
+
+def _but_for_the_obvious(stated: Stated) -> Stated:
+    """A sum of charges is never negative, so an `at_least` of 0 needs no proof."""
+    return stated._replace(at_least=None) if stated.at_least == 0 else stated
 
 
 def _finite(laws: Laws, summands: list[Bound], given: Context) -> list[Bound]:

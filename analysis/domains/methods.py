@@ -36,6 +36,7 @@ FORWARD = Method("forward", "zero")
 """Its domain says whether it covers the other start states too."""
 EITHER_WAY = Method("paths", "any")
 """For the figure of a loop in the middle of a round whose faults are followed."""
+ANGLES = Method("angles", "any")
 LAST_RESORT = Method("outcomes", "any")
 
 
@@ -109,7 +110,7 @@ def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
     others = _by_observables(plan, initial, domain)
     if domain != "auto":
         return others
-    others += [Method("angles", "any")] if input_phases(plan) else []
+    others += [ANGLES] if input_phases(plan) else []
     faults_lead = faults_should_lead(plan, from_zero=initial != "any")
     backward = faults + others if faults_lead else others + faults
     position = len(faults) if faults_lead else int(not (forward and should_lead(plan)))

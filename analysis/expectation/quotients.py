@@ -1,12 +1,16 @@
 """Divides an expectation by a function of the inputs."""
 
+from functools import reduce
+
+from flint import fmpq
+
 from qasm_cost.analysis.expectation import closed, waves
-from qasm_cost.analysis.expectation.algebra import accumulate
+from qasm_cost.analysis.expectation.algebra import accumulate, scale
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, map_terms
 from qasm_cost.analysis.expectation.waves import Series
 from qasm_cost.ir import numbers
 from qasm_cost.ir import polynomial as poly
-from qasm_cost.ir.numbers import Real
+from qasm_cost.ir.numbers import Exact, Real
 
 
 def _cancelled(numerator: Series, factors: list[Series]) -> tuple[Series, Series]:
@@ -16,8 +20,18 @@ def _cancelled(numerator: Series, factors: list[Series]) -> tuple[Series, Series
             denominator = waves.product(denominator, factor)
         else:
             numerator = shorter
-    size = numbers.ONE / waves.norm(denominator)
-    return waves.weighted([(size, numerator)]), waves.weighted([(size, denominator)])
+    return numerator, denominator
+
+
+def _unit(series: Series) -> Exact:
+    """The factor that leaves coprime integers in front of 1 and of the squared sines, if there is one."""
+    values = [value * (2 if wave and not wave.is_sine else 1) for wave, value in series.items()]
+    ratios = [value for value in values if isinstance(value, fmpq)]
+    if len(ratios) < len(values):
+        return numbers.ONE / waves.norm(series)
+    at_zero = sum([value for wave, value in series.items() if not (wave and wave.is_sine)], numbers.ZERO)
+    ratios = [value for wave, value in zip(series, ratios, strict=True) if wave] + [numbers.middle(at_zero)]
+    return numbers.ONE / reduce(fmpq.gcd, ratios, numbers.ZERO)
 
 
 def _whole_part(numerator: Series, denominator: Series) -> tuple[Real, Series]:
@@ -33,7 +47,9 @@ def _whole_part(numerator: Series, denominator: Series) -> tuple[Real, Series]:
 def divided(expectation: Diagram, divisor: Series) -> Diagram:
     """In lowest terms. The divisor is exact, never negative and not 0, so the result holds off its zeros."""
     squares, rest = waves.peeled(divisor)
-    factors = [rest, *[square.series for square in squares]]
+    unit = _unit(rest)
+    expectation = scale(expectation, unit)
+    factors = [waves.weighted([(unit, rest)]), *[square.series for square in squares]]
 
     def divide(terms: Terms) -> Terms:
         result: Terms = {}

@@ -11,7 +11,7 @@ from qasm_cost.ir.diagnostics import Diagnostic, ProgramError
 from qasm_cost.ir.unitary import Unmodelled
 
 _VARYING_DELAY = Unmodelled(
-    "qubits relax during a delay whose length is not a constant; give it a fixed length, or use --input"
+    "qubits relax during a delay whose length is not a constant; give it a fixed length"
 )
 
 

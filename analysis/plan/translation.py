@@ -22,9 +22,7 @@ from qasm_cost.ir.polynomial import Form, Interval, form_of
 from qasm_cost.ir.unitary import Phase, Scramble, Unmodelled
 
 _MAX_REMEMBERED_BITS = 8
-NOT_POLYNOMIAL = Unmodelled(
-    "this arithmetic is not piecewise polynomial; give its operands narrow types, or fix them with --input"
-)
+NOT_POLYNOMIAL = Unmodelled("this arithmetic is not piecewise polynomial; give its operands narrow types")
 
 
 def limits(variable: Var) -> Interval:

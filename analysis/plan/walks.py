@@ -1,21 +1,26 @@
 """Writes a sum of steps of both signs as a difference of two sums that are never negative.
 
 An expected value is E max(0, x) - E max(0, -x), and for a walk x neither is a polynomial. With x = up - down,
-both parts are linear. A plain `for` adds to both, in each round, as much as that round can take from `up`.
+both parts are linear. A counted loop adds to both, in each round, as much as that round can take from `up`.
 Then `down` does not depend on chance, so it is exact even where `up` is only enclosed.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from qasm_cost.analysis.plan.rewriting import rebuilt, sum_of, summands, without_copies, writes_in
+from qasm_cost.analysis.plan.translation import limits
 from qasm_cost.ir import cfg
+from qasm_cost.ir import polynomial as poly
 from qasm_cost.ir.diagnostics import Span
 from qasm_cost.ir.expr import Expr, Op, Var, apply, variables
+from qasm_cost.ir.polynomial import Interval
 
 _WAYS = ("up", "down")
+_TRUTHS = ("<", "<=", "==", "!=", "not", "and", "or")
 
 
 class _Walk(NamedTuple):
@@ -35,10 +40,37 @@ def _positive_part(value: Expr) -> Expr:
     return apply("if", apply("<", 0, value), value, 0)
 
 
-def _range(term: Expr) -> tuple[int | None, int | None]:
-    if isinstance(term, Op):
-        return (0, 1) if term.operator in ("<", "<=", "==", "!=", "not", "and", "or") else (None, None)
-    return (term, term) if isinstance(term, int) else (term.low, term.high)
+class _Ranges:
+    """Intervals from types, and for a wide variable from all the values that it is ever given."""
+
+    def __init__(self, program: cfg.Program) -> None:
+        self._known: dict[Var, Interval] = {variable: limits(variable) for variable in program.inputs}
+        self._writes: dict[Var, list[cfg.Assign | None]] = {}
+        for _, target, assign in writes_in(program):
+            self._writes.setdefault(target, []).append(assign)
+
+    def _variable(self, variable: Var) -> Interval:
+        if variable not in self._known:
+            # One that is computed from itself gets no more than its type allows.
+            self._known[variable] = whole = limits(variable)
+            found = [self.of(summands(w.value)) if w else whole for w in self._writes.get(variable, ())]
+            lows, highs = zip((0, 0), *found, strict=True)
+            self._known[variable] = poly.meet(whole, (min(lows), max(highs)))
+        return self._known[variable]
+
+    def _term(self, term: Expr) -> Interval:
+        if isinstance(term, Op):
+            return (0, 1) if term.operator in _TRUTHS else (-math.inf, math.inf)
+        return (term, term) if isinstance(term, int) else self._variable(term)
+
+    def of(self, parts: list[tuple[int, Expr]]) -> Interval:
+        ends = [sorted(factor * end for end in self._term(term)) for factor, term in parts if factor]
+        return sum(low for low, _ in ends), sum(high for _, high in ends)
+
+    def fall(self, step: list[tuple[int, Expr]]) -> int | None:
+        """The most that it can take away, or None if there is no most."""
+        low = self.of(step)[0]
+        return max(0, -low) if isinstance(low, int) else None
 
 
 def _step(assign: cfg.Assign) -> list[tuple[int, Expr]] | None:
@@ -50,19 +82,16 @@ def _step(assign: cfg.Assign) -> list[tuple[int, Expr]] | None:
     return parts
 
 
-def _fall(step: list[tuple[int, Expr]]) -> int | None:
-    """The most that it can take away, or None if there is no most."""
-    ends = [(factor, _range(term)[factor < 0]) for factor, term in step]
-    known = [factor * end for factor, end in ends if end is not None]
-    return max(0, -sum(known)) if len(known) == len(ends) else None
-
-
 def _is_plain(program: cfg.Program, loop: cfg.Loop) -> bool:
+    """Whether only a count ends it."""
     leaving = [block for block in loop.blocks if not loop.blocks.issuperset(program.blocks[block].successors)]
-    return loop.kind == "for" and leaving == [loop.header]
+    end = program.blocks[leaving[0]].terminator if leaving == [loop.header] else None
+    return isinstance(end, cfg.Branch) and not any(variable.is_bit for variable in variables(end.condition))
 
 
-def _walk(program: cfg.Program, writes: list[tuple[int, cfg.Assign]], up: Var, down: Var) -> _Walk | None:
+def _walk(
+    program: cfg.Program, writes: list[tuple[int, cfg.Assign]], up: Var, down: Var, ranges: _Ranges
+) -> _Walk | None:
     """None unless loops change the variable, and only by steps that have a floor."""
     advances: dict[cfg.Loop, int] = {}
     prepaid, moves = set(), False
@@ -70,7 +99,7 @@ def _walk(program: cfg.Program, writes: list[tuple[int, cfg.Assign]], up: Var, d
         loops = [loop for loop in program.loops if loop.header is not None and block in loop.blocks]
         if not loops:
             continue
-        if (step := _step(assign)) is None or (fall := _fall(step)) is None:
+        if (step := _step(assign)) is None or (fall := ranges.fall(step)) is None:
             return None
         moves = True
         if all(_is_plain(program, loop) for loop in loops):
@@ -99,9 +128,9 @@ def _added(target: Var, amount: Expr, span: Span) -> cfg.Assign:
     return cfg.Assign(target, apply("+", target, amount), span)
 
 
-def _follow(walk: _Walk, block: int, assign: cfg.Assign) -> Iterator[cfg.Assign]:
+def _follow(walk: _Walk, block: int, assign: cfg.Assign, ranges: _Ranges) -> Iterator[cfg.Assign]:
     step, span = _step(assign), assign.span
-    fall = None if step is None else _fall(step)
+    fall = None if step is None else ranges.fall(step)
     if step is None or fall is None:
         yield cfg.Assign(walk.up, _positive_part(assign.value), span, assign.implicit)
         yield cfg.Assign(walk.down, _positive_part(apply("*", -1, assign.value)), span)
@@ -133,10 +162,10 @@ def with_split_walks(program: cfg.Program) -> cfg.Program:
             writes.pop(target, None)
         elif target in writes:
             writes[target].append((block, assign))
-    every, walks = list(program.variables), {}
+    every, walks, ranges = list(program.variables), {}, _Ranges(program)
     for variable in sorted(writes):
         up, down = [Var(len(every) + i, f"%{variable.name}_{way}", 0, None) for i, way in enumerate(_WAYS)]
-        if walk := _walk(program, writes[variable], up, down):
+        if walk := _walk(program, writes[variable], up, down, ranges):
             walks[variable] = walk
             every += [up, down]
     if not walks:
@@ -147,7 +176,7 @@ def with_split_walks(program: cfg.Program) -> cfg.Program:
             yield from _parts(operation, walks)
             return
         if isinstance(operation, cfg.Assign) and operation.target in walks:
-            yield from _follow(walks[operation.target], block, operation)
+            yield from _follow(walks[operation.target], block, operation, ranges)
         yield operation
         for walk in walks.values() if isinstance(operation, cfg.Event) else ():
             if isinstance(operation, cfg.Event) and (amount := walk.advances[operation]):

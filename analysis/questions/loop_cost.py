@@ -14,7 +14,7 @@ from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost
+from qasm_cost.analysis.readout.answer import finite_cost, never_negative
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.rules.sites import Site, dearest_of
 from qasm_cost.analysis.search.prover import Prover
@@ -115,7 +115,8 @@ class LoopCosts:
                 return cost
             return Cost("unknown", initial, reason=reason)
         cost = self._printed.get((found, initial)) or replace(
-            finite_cost([found], site.given, session.names, initial), assumptions=session.assumed_by(method)
+            never_negative(finite_cost([found], site.given, session.names, initial)),
+            assumptions=session.assumed_by(method),
         )
         if not found.value.reads:
             self._printed[found, initial] = cost

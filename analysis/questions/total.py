@@ -7,12 +7,14 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.domains.forward.estimate import has_exact_numbers, has_recipes, should_lead
-from qasm_cost.analysis.domains.methods import FORWARD, LAST_RESORT, PRECISIONS, Method
+from qasm_cost.analysis.domains.methods import ANGLES, FORWARD, LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
+from qasm_cost.analysis.expectation.diagram import keys_of
+from qasm_cost.analysis.expectation.factors import Reciprocal, Wave, split
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.noise import is_noisy
 from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost, is_precise
+from qasm_cost.analysis.readout.answer import finite_cost, is_precise, never_negative
 from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import GLANCE, Session, Setback
@@ -28,6 +30,8 @@ _RIVAL = 1 / 3
 _HEAD_START = 1 / 6
 _WITH_RECIPES = 4
 """Times the allowance, for forward runs where no other method can follow the values."""
+_FOR_ANGLES = 4
+"""Times a glance, where there is a bound already."""
 _WIDE = 1e-6
 _FEW_DIGITS = 1e-10
 
@@ -53,6 +57,15 @@ def _gap(cost: Cost) -> float:
     if cost.zero_state is None or cost.at_least is None:
         return math.inf
     return (cost.zero_state - cost.at_least) / (abs(cost.zero_state) or 1)
+
+
+def _worst(cost: Cost) -> float:
+    return math.inf if cost.worst_case is None else cost.worst_case
+
+
+def _has_waves(summands: list[Bound]) -> bool:
+    monomials = {key[1] for summand in summands for key in keys_of(summand.value)}
+    return any(split(monomial, Wave)[0] or split(monomial, Reciprocal)[0] for monomial in monomials)
 
 
 class MetricSearch:
@@ -112,6 +125,20 @@ class MetricSearch:
             self._try_each(list(self._methods), allowance, self._session.attempt)
         if FORWARD in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
+        if ANGLES in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
+            self._methods.remove(ANGLES)
+            self._session.glance(ANGLES, allowance * _FOR_ANGLES, self._follow_angles)
+
+    def _follow_angles(self, prover: Prover) -> None:
+        """Replaces a bound that takes each input angle at its worst by a formula in those angles."""
+        summands, initial = self._session.totals(ANGLES).at_start(self._charges), self._wanted[0]
+        if initial == "zero":
+            summands = [Bound(from_zero(summand.value), summand.loose) for summand in summands]
+        known = self._answers.get(initial)
+        if known and _has_waves(summands) and not any(summand.value.has_hazards for summand in summands):
+            cost = finite_cost(summands, prover.plan.context_at(0), self._session.names, initial)
+            if known.is_finite and _worst(cost) <= _worst(known.cost):
+                self._answers[initial] = Answer(cost, ANGLES)
 
     def _race(self, allowance: float) -> None:
         """Where the estimate was wrong, forward runs answer before the first method has used all its work."""
@@ -254,6 +281,7 @@ class MetricSearch:
         cost = replace(
             found.cost, reason=reason or found.cost.reason, assumptions=self._session.assumed_by(found.method)
         )
+        cost = never_negative(cost) if len(self._charges) == 1 else cost
         return found._replace(cost=cost, charges=tuple(self._charges))
 
     def _why_not(self, interruption: str | None) -> str:
@@ -265,7 +293,9 @@ class MetricSearch:
             return self._reasons[0]
         if interruption and self._methods:
             return interruption
-        advice = "reset the qubits that steer control before they are used, or analyse a smaller instance"
+        advice = "analyse a smaller instance"
+        if self._wanted == ("any",) and self._session.plan.free_qubits:
+            advice = f"try --initial zero, or {advice}"
         return (
             f"no bound for {self._cap}; {advice}"
             if self._cap

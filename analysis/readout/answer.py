@@ -1,6 +1,7 @@
 """From the summands of an expectation without hazards to a `Cost`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.domains.pauli.words import from_zero
@@ -78,6 +79,12 @@ def finite_cost(
         at_least=at_least(summands, given),
         _ceiling=None if ceiling is None else (ceiling[0], ceiling[1]),
     )
+
+
+def never_negative(cost: Cost) -> Cost:
+    """For a sum of charges, whose formula may seem to go below 0 when it is taken term by term."""
+    is_weak = cost.status == "exact" if cost.at_least is None else cost.at_least < 0
+    return replace(cost, at_least=0.0) if is_weak else cost
 
 
 def is_precise(summands: list[Bound], *, however_small: bool = False) -> bool:

@@ -49,15 +49,21 @@ def _square(square: Square, times: int = 1) -> str:
 def _wave_terms(series: Series) -> list[Term]:
     """Cosines are written as squares of sines, which do not cancel near 0."""
     squares, rest = waves.peeled(series)
-    common = [_square(square, squares.count(square)) for square in dict.fromkeys(squares)]
+
+    def written(found: list[Square]) -> list[str]:
+        return [_square(square, found.count(square)) for square in dict.fromkeys(found)]
+
+    common = written(squares)
     at_zero = sum(
         [numbers.middle(v) for wave, v in rest.items() if not (wave and wave.is_sine)], numbers.ZERO
     )
     terms: list[Term] = [(at_zero, common)] if at_zero else []
     for wave in sorted(wave for wave in rest if wave):
         value = numbers.middle(rest[wave])
-        text = _call(*wave) if wave.is_sine else _square(Square(wave.slopes, True))
-        terms.append((value if wave.is_sine else -2 * value, [*common, text]))
+        if wave.is_sine:
+            terms.append((value, [*common, _call(*wave)]))
+        else:
+            terms.append((-2 * value, written([*squares, Square(wave.slopes, True)])))
     return terms
 
 

@@ -11,8 +11,10 @@ from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.analysis.expectation.hazards import Hazard, hazard_of, only_hazards, remaining
 from qasm_cost.analysis.expectation.symbols import names_of
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.nest import Cycle
 from qasm_cost.analysis.plan.slicing import reads
 from qasm_cost.analysis.plan.steps import Charge
+from qasm_cost.analysis.readout.advice import shorten, why_not_known
 from qasm_cost.ir import polynomial as poly
 from qasm_cost.solver.polyhedra import sample
 
@@ -23,6 +25,8 @@ class Finding(NamedTuple):
     """Values at which the cost is proved infinite, or None if nothing is proved."""
     qubits: list[int]
     """Those whose start state it depends on."""
+    suspects: tuple[int, ...] = ()
+    """The places of all doubts. One may only have been passed on by a loop that leads to another."""
 
 
 def _example(warnings: Diagram, case: Context) -> tuple[Hazard, dict[int, int]] | None:
@@ -53,7 +57,7 @@ def find_hazard(expectations: list[Diagram], given: Context) -> Finding | None:
             if example := _example(warnings, case):
                 return Finding(*example, qubits)
             doubts += [Finding(hazard_of(channel), None, qubits) for channel in channels]
-    return doubts[0] if doubts else None
+    return doubts[0]._replace(suspects=tuple([doubt.hazard.place for doubt in doubts])) if doubts else None
 
 
 def _cause(plan: Plan, header: int) -> str:
@@ -71,7 +75,10 @@ def _cause(plan: Plan, header: int) -> str:
     if not any(block in plan.nodes for block in cycle.exits):
         return "its guard is always true"
     steps = [step for block in cycle.blocks & plan.nodes.keys() for step in plan.nodes[block].steps]
-    if any(isinstance(step, Charge) and algebra.degree(step.amount) for step in steps):
+    counts = not all(map(symbols.is_bit, symbols.members(plan.footprints[header].variables)))
+    if (counts and any(isinstance(piece, Cycle) for piece in cycle.body)) or any(
+        isinstance(step, Charge) and algebra.degree(step.amount) for step in steps
+    ):
         return "it may never end, or its rounds get dearer as fast as they get rarer"
     if any(
         not symbols.is_bit(symbol) for symbol in symbols.members(tested & plan.footprints[header].variables)
@@ -92,13 +99,19 @@ def why_infinite(plan: Plan, finding: Finding) -> str:
 
 
 def why_unknown(plan: Plan, finding: Finding, failures: dict[int, str]) -> str:
-    place = finding.hazard.place
+    causes = [place for place in finding.suspects if place in failures or place in plan.trouble_spots]
+    place = causes[0] if causes else finding.hazard.place
     if place in failures:
         reason = failures[place]
     elif place in plan.trouble_spots:
-        reason = plan.trouble_spots[place].cause.reason
+        reason = why_not_known(plan, plan.trouble_spots[place])
     else:
-        reason = "it, or a loop that it leads to, may never end; cap the rounds, or fix inputs with --input"
+        reason = (
+            f"no proof was found that it and all loops after it cost a finite amount; {shorten(plan, place)}"
+        )
+        if failures:
+            other = min(failures, key=lambda at: plan.span_of(at)[:2])
+            reason = f"it may lead to {plan.describe(other)}: {failures[other]}"
     return f"no bound for {plan.describe(place)}: {reason}"
 
 

@@ -7,8 +7,9 @@ G >= 0 is essential: a loop that diverges has negative solutions. Equality alone
 for the two differ by the limit of L^n G. That limit is 0 if the loop is a `for`, or if the sum of all
 L^n G is finite, which is this same rule with G as the cost.
 
-Where balls leave a little slack, let H be G with T scaled by 1 - d. If H <= c + L H and L^n G vanishes, the
-cost is at least H. It is then within d |T| of G, which makes the result an enclosure.
+Where balls leave a little slack, let S be T without the terms that it takes unchanged from an exit, and let
+H be G with T - d S for T. If S >= 0, H <= c + L H and L^n G vanishes, the cost is at least H. It is then
+within d |S| of G, which makes the result an enclosure.
 
 At a choice, T must not depend on what is chosen and must be at least what follows, whatever is chosen.
 """
@@ -19,7 +20,7 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from qasm_cost.analysis.expectation.algebra import accumulate, add, scale, subtract, where
-from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, map_terms
+from qasm_cost.analysis.expectation.diagram import ZERO, Diagram, Terms, leaves, map_terms
 from qasm_cost.analysis.expectation.hazards import doubt, only_hazards, without_hazards
 from qasm_cost.analysis.rules import positivity
 from qasm_cost.analysis.transformer.equation import Equation, RefusedError, Solution, is_affected
@@ -69,19 +70,30 @@ def conditions(equation: Equation, invariant: Diagram) -> Conditions:
     )
 
 
-def lower_condition(equation: Equation, invariant: Diagram, shortfall: fmpq) -> Diagram:
-    """c + L H - H, which must be at least 0."""
-    found = conditions(equation, scale(invariant, 1 - shortfall))
+def _estimated(equation: Equation, invariant: Diagram) -> Diagram:
+    """The S of the argument above. A variable that is only read at the exit has no error to allow for."""
+    parts = [part for whole in (equation.constant.value, *equation.problem.exits) for part in leaves(whole)]
+    exact = {
+        term for part in parts for term in part.terms.items() if term[0][1] and not isinstance(term[1], arb)
+    }
+    return map_terms(invariant, lambda terms: dict(term for term in terms.items() if term not in exact))
+
+
+def lower_conditions(equation: Equation, invariant: Diagram, shortfall: fmpq) -> list[Diagram]:
+    """c + L H - H, and S unless it is T. They must be at least 0."""
+    estimated = _estimated(equation, invariant)
+    found = conditions(equation, subtract(invariant, scale(estimated, shortfall)))
     if found.loose or found.hazardous or equation.choice or not 0 <= shortfall <= 1:
         raise RefusedError("a round is only bounded, so it gives no lower end")
-    return subtract(ZERO, found.inductive)
+    signed = [] if estimated is invariant else [where(equation.returning, estimated, ZERO)]
+    return [subtract(ZERO, found.inductive), *signed]
 
 
-def _blurred(terms: Terms, share: fmpq) -> Terms:
-    blurred = dict(terms)
+def _errors(terms: Terms, share: fmpq) -> Terms:
+    errors: Terms = {}
     for (channel, monomial, _), value in terms.items():
-        accumulate(blurred, (channel, monomial, 0), arb(0, numbers.ceiling(numbers.magnitude(value) * share)))
-    return blurred
+        accumulate(errors, (channel, monomial, 0), arb(0, numbers.ceiling(numbers.magnitude(value) * share)))
+    return errors
 
 
 def check(equation: Equation, witness: InvariantWitness) -> Solution:
@@ -105,9 +117,10 @@ def check(equation: Equation, witness: InvariantWitness) -> Solution:
         vanishes = not check(equation.with_constant(found.value), witness.decay).value.has_hazards
     if witness.lower is not None and vanishes and not found.loose:
         shortfall, proofs = witness.lower
-        below = lower_condition(equation, invariant, shortfall)
-        positivity.check(below, context, proofs, domain, "that a round keeps the lower end")
-        return Solution(extended(equation, map_terms(invariant, partial(_blurred, share=shortfall))), False)
+        for claim in lower_conditions(equation, invariant, shortfall):
+            positivity.check(claim, context, proofs, domain, "that a round keeps the lower end")
+        errors = map_terms(_estimated(equation, invariant), partial(_errors, share=shortfall))
+        return Solution(extended(equation, add(invariant, errors)), False)
     return Solution(found.value, not (equal and vanishes) or found.loose)
 
 

@@ -59,6 +59,10 @@ class Laws(ABC):
     def error_scale(self, balance: "Balance") -> fmpq:
         return balance.least_scale
 
+    def divergence_inside(self, cycle: Cycle, charges: Charges | None) -> Diagram:
+        """The hazards that prove a loop's first round infinite. Only a search has use for them."""
+        return ZERO
+
     @cached_property
     def enclosures(self) -> "Enclosures | None":
         """What stands in for `pull` in a domain that runs forwards."""
@@ -150,7 +154,8 @@ class Laws(ABC):
                 cycle.header, after | dict(zip(cycle.exits, exits, strict=True)), charges
             )
             trap = hazards.from_pole(failure.trap, hazards.Hazard(cycle.header, False), 0)
-            return added(first, Bound(trap)) if failure.place == cycle.header else first
+            is_own = failure.place == cycle.header
+            return added(first, Bound(trap if is_own else self.divergence_inside(cycle, charges)))
 
     def _loop(
         self, cycle: Cycle, exits: tuple[Bound, ...], charges: Charges | None, is_actual: bool

@@ -8,16 +8,22 @@ from flint import fmpq
 
 from qasm_cost.analysis.domains.base import Domain
 from qasm_cost.analysis.expectation import symbols
-from qasm_cost.analysis.expectation.algebra import add
+from qasm_cost.analysis.expectation.algebra import add, keep
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import ONE, ZERO, Diagram
+from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.charges import Charges
+from qasm_cost.analysis.plan.nest import Cycle
 from qasm_cost.analysis.plan.steps import Forget
+from qasm_cost.analysis.readout.advice import shorten, why_not_known
 from qasm_cost.analysis.rules.invariant import InvariantWitness
+from qasm_cost.analysis.rules.laws import Exits
 from qasm_cost.analysis.rules.residual import ResidualWitness
 from qasm_cost.analysis.rules.unrolling import UnrollingWitness, counter_values
 from qasm_cost.analysis.rules.witness import Witness, check
 from qasm_cost.analysis.search.approximation import Approximator, find_residual, solves_exactly
+from qasm_cost.analysis.search.blame import working_on
 from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.divisors import has_closed_chances, quotients
@@ -29,6 +35,7 @@ from qasm_cost.analysis.search.traps import adrift, trapped
 from qasm_cost.analysis.search.witnesses import certificates
 from qasm_cost.analysis.transformer.equation import (
     MAX_COUNTER_STATES,
+    Bound,
     Equation,
     Problem,
     RefusedError,
@@ -74,7 +81,6 @@ class Prover(Sharing):
         """Whether a loop looked endless that might only end very rarely."""
         self.is_glancing = False
         """Whether to give up at a choice, which takes long and seldom leaves the answer tight."""
-        self.working_on: int | None = None
         self._consultant = consultant
         self._templates = TemplateSearch(consultant)
         self._approximators: dict[int, Approximator] = {}
@@ -90,8 +96,15 @@ class Prover(Sharing):
 
         return roomy_scale(self.plan, self._consultant, balance)
 
+    def together(self, cycle: Cycle, exits: Exits, charges: Charges | None, is_actual: bool) -> Bound:
+        with working_on(self.plan, cycle.header):
+            return super().together(cycle, exits, charges, is_actual)
+
+    def divergence_inside(self, cycle: Cycle, charges: Charges | None) -> Diagram:
+        first = self.pull(cycle.body, dict.fromkeys([cycle.header, *cycle.exits], ZERO), charges).value
+        return keep(first, lambda key: key[0] < 0 and not hazard_of(key[0]).is_doubt)
+
     def settle(self, equation: Equation, scale: Exact) -> Solution:
-        self.working_on = equation.place
         if equation.choice and self.is_glancing:
             raise ExhaustedError
         self._consultant.scales[equation.place] = scale
@@ -170,9 +183,9 @@ class Prover(Sharing):
         """By the rules for finite state, if the counters have at most this many values."""
         if equation.choice:
             return None
-        with self._templates.undoable() as keep, as_an_attempt():
+        with self._templates.undoable() as kept, as_an_attempt():
             if found := self._checked(equation, self._finite_witness(equation, allowed)):
-                keep.append(True)
+                kept.append(True)
             return found
         return None
 
@@ -213,14 +226,13 @@ class Prover(Sharing):
 
     def _reason(self, equation: Equation, choices_before: int) -> str:
         if equation.choice:
-            return equation.choice.cause.reason
+            return why_not_known(self.plan, equation.choice)
         if choices := self._choices[choices_before:]:
-            line, cause = choices[0].span.line, choices[0].cause
-            return f"it depends on something that is not known at line {line}: {cause.reason}"
+            line, why = choices[0].span.line, why_not_known(self.plan, choices[0])
+            return f"it depends on something that is not known at line {line}: {why}"
         read = symbols.members(equation.returning.reads | equation.constant.value.reads)
         if all(symbol == symbols.STATE or symbols.is_bit(symbol) for symbol in read):
-            return "it may never end from some states; check that a round can end it, and reset its qubits"
-        return (
-            f"no polynomial invariant of degree up to {MAX_DEGREE} bounds it, so its cost may be infinite; "
-            "cap its rounds, or fix its inputs with --input"
-        )
+            finding = "no proof was found that it ends"
+        else:
+            finding = f"no invariant of degree up to {MAX_DEGREE} was found for it"
+        return f"{finding}; {shorten(self.plan, equation.place)}"

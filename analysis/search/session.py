@@ -11,6 +11,7 @@ from qasm_cost.analysis.expectation.symbols import names_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
 from qasm_cost.analysis.rules.segments import Totals
+from qasm_cost.analysis.search.blame import culprit
 from qasm_cost.analysis.search.consultant import Consultant
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.ir import effort
@@ -44,7 +45,7 @@ class Session:
         self.assumptions = tuple(sorted(assumption.value for assumption in plan.assumptions()))
         self._provers: dict[Method, Prover] = {}
         self._totals: dict[Method, Totals] = {}
-        self._latest: Prover | None = None
+        self._culprit = "the program"
         self._exhausted: dict[Method, float] = {}
         self._unfit: dict[Method, Setback] = {}
         """The methods that could not be prepared for this program."""
@@ -60,8 +61,8 @@ class Session:
         )
 
     def busy_with(self) -> str:
-        prover = self._latest
-        return prover.plan.describe(prover.working_on) if prover and prover.working_on else "the program"
+        """Where the latest setback was met."""
+        return self._culprit
 
     def glance(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
         """A short attempt at an answer that is tight, where another method is known to give one."""
@@ -77,6 +78,7 @@ class Session:
 
     def attempt(self, method: Method, allowance: float, work: Callable[[Prover], T]) -> T | Setback:
         """Raises OutOfTimeError."""
+        self._culprit = "the program"
         if method in self._unfit:
             return self._unfit[method]
         # Where one metric has used up this much, the next is unlikely to do better.
@@ -86,14 +88,16 @@ class Session:
                 if method not in self._provers:
                     plan, domain = prepare(self.plan, method)
                     self._provers[method] = Prover(plan, domain, self.consultant)
-                self._latest = self._provers[method]
+                prover = self._provers[method]
                 if self.consultant.keeps:
-                    self._latest.twins = None  # Each loop is to show a system of its own.
-                return work(self._latest)
-        except effort.ExhaustedError:
+                    prover.twins = None  # Each loop is to show a system of its own.
+                return work(prover)
+        except effort.ExhaustedError as stop:
+            self._culprit = culprit(stop)
             self._exhausted[method] = max(allowance, self._exhausted.get(method, 0))
             return Setback("it needs more work than it was given", final=False)
         except effort.TooLargeError as cap:
+            self._culprit = culprit(cap)
             if method in self._provers:
                 self._provers[method].make_room()
             else:

@@ -190,10 +190,12 @@ class TemplateSearch:
         solve = partial(self._consultant.solve, equation.place)
         for shortfall in _SHORTFALLS:
             with as_an_attempt():
-                below = invariant.lower_condition(equation, upper, shortfall)
-                proofs = certificates(solve, below, equation.context, equation.domain, self._rays)
-                if proofs is not None:
-                    return LowerEnd(shortfall, proofs)
+                found = [
+                    certificates(solve, claim, equation.context, equation.domain, self._rays)
+                    for claim in invariant.lower_conditions(equation, upper, shortfall)
+                ]
+                if None not in found:
+                    return LowerEnd(shortfall, tuple([proof for proofs in found for proof in proofs or ()]))
         return None
 
     def _climb(self, equation: Equation, ladder: list[Settings], allowance: int) -> InvariantWitness | None:

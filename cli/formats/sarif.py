@@ -12,7 +12,7 @@ from qasm_cost.ir.version import __version__
 SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _HELP = {
     "over-budget": "Make the loop that the message names cheaper or likelier to end, or raise the budget.",
-    "infinite-cost": "Let every state that reaches the loop end it: reset its qubits, or cap its rounds.",
+    "infinite-cost": "The message names the loop and the cause. A cap on its rounds makes it end.",
     "unknown-cost": "The cost may still be finite. The message gives the reason, and what to try next.",
     "worst-outcomes": "For a tighter bound, raise --timeout or analyse a smaller instance.",
     "zero-start-only": "Reset the qubits at the start of the program, and the bound holds for every start.",

@@ -15,7 +15,7 @@ from qasm_cost.frontend.lowering.state.values import Cell, Entity, Varying
 from qasm_cost.ir.expr import Expr
 from qasm_cost.ir.unitary import Unmodelled
 
-_TOO_MANY = Unmodelled("a slice can be chosen in too many ways at run time; fix its ends with --input")
+_TOO_MANY = Unmodelled("a slice can be chosen in too many ways at run time; make its ends constant")
 _COMPUTED = Unmodelled("an end of a slice is computed in the same statement; assign it to a variable first")
 _OUT_OF_RANGE = Unmodelled("a slice that is chosen at run time may be out of range; test its ends first")
 

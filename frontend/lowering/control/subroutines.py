@@ -67,7 +67,9 @@ def call(cx: Context, subroutine: Subroutine, node: ast.FunctionCall) -> Value:
     with cx.inside(Frame(definition)):
         result = _result(cx, definition)
     if not definition.bodies:
-        cause = Unmodelled(f"the extern `{name}` may return anything; cap the loop, or write it as a `def`")
+        cause = Unmodelled(
+            f"the extern `{name}` may return anything; cap what it decides, or make it a `def`"
+        )
         return _call_extern(cx, arguments, result, cause)
     if cx.is_live and any(caller is definition for caller in cx.calls):
         recursion.unfold(cx, definition, arguments, lambda: _inline(cx, definition, arguments, result))

@@ -16,7 +16,10 @@ from qasm_cost.ir.unitary import Angle, Unmodelled
 PI, TAU, EULER = Number(math.pi, Fraction(1)), Number(math.tau, Fraction(2)), Number(math.e)
 CONSTANTS = {"pi": PI, "π": PI, "tau": TAU, "τ": TAU, "euler": EULER, "ℇ": EULER}
 
-TOO_MANY = Unmodelled(f"a float takes more than {MAX_CASES} values at run time; compute it from constants")
+TOO_MANY = Unmodelled(
+    f"a float is computed from run-time values whose types allow more than {MAX_CASES} cases; "
+    "give them narrower types, or compute it from constants"
+)
 _UNDEFINED = Unmodelled("a float is undefined for some values that it depends on; rule those values out")
 
 _OPERATIONS: dict[str, Callable[[float, float], float]] = {

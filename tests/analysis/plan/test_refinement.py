@@ -53,6 +53,8 @@ def test_a_remainder_is_followed_through_a_long_loop(body, total):
         ("x += 4 * flip(c) - 3;", "5 - 2 * x", 2, 11),
         ("if (bias(c)) x += 1; else x -= 1;", "x", 2 * BIAS - 1, -3),
         ("if (flip(c)) x += 1; else y += 3;", "x - y", -1, -3),
+        ("if (bias(c)) x += 1; else y += 1;", "x - y", 2 * BIAS - 1, -3),
+        ("int step = -1; if (flip(c)) step = 2; x += step;", "x", 0.5, -3),
     ],
 )
 def test_a_walk_ends_where_its_drift_takes_it(step, expression, slope, start):
@@ -60,3 +62,9 @@ def test_a_walk_ends_where_its_drift_takes_it(step, expression, slope, start):
     cost = cost_of(body, f"expect:{expression}", expect=(expression,))
     for n in (0, 1, 50):
         assert value_of(cost, n=n) == pytest.approx(start + slope * n, rel=1e-9)
+
+
+def test_a_while_that_counts_its_steps_is_a_walk_too():
+    body = "input uint n; int x = 0; uint k = n; while (k > 0) { k -= 1; if (bias(c)) x += 1; else x -= 1; }"
+    cost = cost_of(body, "expect:x", expect=("x",))
+    assert value_of(cost, n=50) == pytest.approx(50 * (2 * BIAS - 1), rel=1e-9)

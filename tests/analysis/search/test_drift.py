@@ -16,6 +16,7 @@ STEP = "if (flip(c)) x += 1; else x -= 1;"
         "int x = 5; while (x > 0) { TICK; if (bias(c)) x -= 1; else x += 1; }",
         "uint x = 2; while (x > 0) { TICK; h c; bit b = measure c; if (b) x += 1; else x -= 1; }",
         "input int n; int k = 0; while (k != n) { TICK; if (bias(c)) k += 1; }",
+        f"while (bias(c)) {{ int x = 1; while (x > 0) {{ TICK; {STEP} }} }}",
     ],
 )
 def test_a_counter_without_drift_to_its_exit_is_infinite(body):

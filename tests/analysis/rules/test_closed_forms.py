@@ -1,0 +1,90 @@
+"""Costs that are not polynomials: each rule's value, its certificate, and how the formula evaluates."""
+
+import math
+
+import pytest
+
+from qasm_cost.analysis.certificate.verification import RefusedError, verify
+from qasm_cost.frontend.source import from_text
+from tests.analysis.programs import BIAS, text_of
+from tests.differential.product import analyse, refusal
+from tests.reference.expression import evaluate
+
+PULSE = "reset c; ry(a) c; bit b = measure c;"
+RETRY = "bit ok = 0; while (!ok) { TICK; %s ok = b; }"
+IN_A_ROW = "int k = 0; while (k < n) { TICK; if (%s(c)) k += 1; else k = 0; }"
+POINTS = [(0, 1.0), (1, -2.5), (4, 0.01), (30, 4.0)]
+
+
+def one(a):
+    return math.sin(a / 2) ** 2
+
+
+def proved(body, **settings):
+    text = text_of("input uint n; input float a;" + body)
+    return text, analyse(text, ["ticks"], settings=settings, certificate=True)
+
+
+def rules_in(data):
+    if isinstance(data, dict):
+        return {data.get("rule")}.union(*map(rules_in, data.values()))
+    return set().union(*map(rules_in, data)) if isinstance(data, list) else set()
+
+
+@pytest.mark.parametrize(
+    ("body", "rule", "status", "true"),
+    [
+        (IN_A_ROW % "flip", "invariant", "exact", lambda n, _: 2 ** (n + 1) - 2),
+        (IN_A_ROW % "bias", "invariant", "bound", lambda n, _: (BIAS**-n - 1) / (1 - BIAS)),
+        # The k-th round is started with the chance 2**-(k - 1).
+        ("int k = 0; while (k < n) { TICK; k += 1; if (flip(c)) break; }", "invariant", "exact",
+         lambda n, _: 2 - 2 ** (1 - n)),
+        # A try of n tosses passes with the chance 2**-n.
+        ("bit ok = 0; while (!ok) { ok = 1; for int i in [1:n] { TICK; if (flip(c)) ok = 0; } }", "restart",
+         "exact", lambda n, _: n * 2**n),
+        (RETRY % PULSE, "recurrence", "exact", lambda _, a: 1 / one(a)),
+        (RETRY % "reset q; ry(a) q[0]; cry(1.0) q[0], q[1]; bit b = measure q[1];", "restart", "bound",
+         lambda _, a: 1 / (one(a) * BIAS)),
+        ("int k = 0; while (k < n) { TICK;" + PULSE + "if (b) k += 1; }", "scaling", "bound",
+         lambda n, a: n / one(a)),
+        ("int k = 0; while (k < 2) { TICK;" + PULSE + "if (b) k += 1; else k = 0; }", "recurrence", "exact",
+         lambda _, a: 1 / one(a) + 1 / one(a) ** 2),
+    ],
+)  # fmt: skip
+def test_each_rule_gives_the_true_cost_with_a_certificate(body, rule, status, true):
+    text, outcome = proved(body)
+    cost = outcome.report.metrics["ticks"]
+    assert cost.status == status
+    for n, a in POINTS:
+        assert evaluate(cost.expression, {"n": n, "a": a}) == pytest.approx(true(n, a), rel=1e-9)
+        assert cost.evaluate({"n": n, "a": a}) == pytest.approx(true(n, a), rel=1e-9)
+    assert rule in rules_in(outcome.certificate)
+    assert refusal(text, outcome.certificate) is None
+    for claim in outcome.certificate["claims"]:
+        claim["expression"] = f"0.999*({claim['expression']})"
+    with pytest.raises(RefusedError):
+        verify(from_text(text, "program.qasm"), outcome.certificate)
+
+
+@pytest.mark.parametrize("solver", ["z3", "cvc5"])
+def test_noise_keeps_the_formula_and_gives_it_a_worst_case(solver):
+    noise = {"measure": {"read_0_as_1": 0.01, "read_1_as_0": 0.05}}
+    text, outcome = proved(RETRY % PULSE, noise=noise, solver=solver)
+    cost = outcome.report.metrics["ticks"]
+    for a in (0, 1, math.pi):
+        assert evaluate(cost.expression, {"a": a}) == pytest.approx(1 / (0.01 + 0.94 * one(a)))
+    assert (cost.status, cost.worst_case, cost.at_least) == ("exact", 100, pytest.approx(1 / 0.95))
+    assert refusal(text, outcome.certificate) is None
+
+
+def test_a_power_that_decays_does_not_overflow_where_the_loop_is_skipped():
+    text = text_of("input int n; int k = 0; while (k < n) { TICK; k += 1; if (flip(c)) break; }")
+    expression = analyse(text, ["ticks"]).report.metrics["ticks"].expression
+    assert [evaluate(expression, {"n": n}) for n in (-(10**6), 10**6)] == [0, 2]
+
+
+def test_a_formula_with_waves_is_not_said_to_be_negative():
+    _, outcome = proved("for int i in [1:4] { TICK;" + PULSE + "if (b) break; }")
+    cost = outcome.report.metrics["ticks"]
+    assert evaluate(cost.expression, {"a": 1.0}) == pytest.approx(sum((1 - BIAS) ** k for k in range(4)))
+    assert 0 <= cost.at_least <= 1
