@@ -9,8 +9,9 @@ from qasm_cost.frontend.lowering import charges
 from qasm_cost.frontend.lowering.classical.inputs import BadOptionError, option_expression
 from qasm_cost.frontend.lowering.control import regions, subroutines
 from qasm_cost.frontend.lowering.quantum import applications, gate_names
-from qasm_cost.frontend.lowering.state.context import AbandonedError, Context
+from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.recipes import without_unread_stores
+from qasm_cost.frontend.lowering.state.signals import AbandonedError
 from qasm_cost.frontend.lowering.state.values import Subroutine, cells_of
 from qasm_cost.frontend.lowering.statements import STEPS
 from qasm_cost.frontend.problems import Problems, did_you_mean

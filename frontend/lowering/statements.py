@@ -27,7 +27,9 @@ from qasm_cost.frontend.lowering.quantum import (
     noise,
     shortcut,
 )
-from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Exits, Steps, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context, Steps
+from qasm_cost.frontend.lowering.state.frames import Exits
+from qasm_cost.frontend.lowering.state.signals import AbandonedError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Broken, Symbol
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Body, NoiseNode, Statement, TickNode, UnitaryNode, UnsupportedNode

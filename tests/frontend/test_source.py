@@ -122,7 +122,7 @@ def test_past_a_limit(text):
 
 
 def test_expansion_that_cannot_be_foreseen_is_stopped(monkeypatch):
-    monkeypatch.setattr("qasm_cost.frontend.lowering.state.context.MAX_EXPANSION", 5000)
+    monkeypatch.setattr("qasm_cost.frontend.lowering.state.emitter.MAX_EXPANSION", 5000)
     text = doubling("def f0() {}", "def f{0}() {{ if (true) {{ f{1}(); f{1}(); }} }}") + "f60();"
     assert errors(text)[0].code == "limit"
 

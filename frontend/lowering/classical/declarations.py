@@ -20,7 +20,8 @@ from qasm_cost.frontend.lowering.classical.expressions import (
 from qasm_cost.frontend.lowering.control import splitting
 from qasm_cost.frontend.lowering.control.unsupported import give_up
 from qasm_cost.frontend.lowering.quantum import measurements
-from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.signals import SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     DURATION,
     FLOAT,

@@ -14,7 +14,8 @@ from qasm_cost.frontend.lowering.classical.casts import convert, to_condition, t
 from qasm_cost.frontend.lowering.classical.indexing import Index, Slice
 from qasm_cost.frontend.lowering.classical.literals import LITERALS
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.signals import SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     BOOL,
     UINT,

@@ -8,7 +8,8 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical.storage import read
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.signals import SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
     Array,

@@ -7,7 +7,8 @@ from typing import Any
 from qasm_cost.frontend.lowering.classical import storage
 from qasm_cost.frontend.lowering.classical.casts import convert, to_bits
 from qasm_cost.frontend.lowering.state import formulas, integers
-from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.signals import AbandonedError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Array, Bits, Integer, Number, Type, Value, Variable
 from qasm_cost.frontend.syntax.fragments import FragmentError, Fragments
 from qasm_cost.frontend.syntax.tree import Statement

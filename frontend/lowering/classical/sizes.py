@@ -7,7 +7,8 @@ from openqasm3 import ast
 from qasm_cost.frontend.lowering.classical.casts import convert
 from qasm_cost.frontend.lowering.classical.expressions import constant, scalar_type
 from qasm_cost.frontend.lowering.control import writes
-from qasm_cost.frontend.lowering.state.context import Context, Frame
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.frames import Frame
 from qasm_cost.frontend.lowering.state.values import Value, Variable
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.frontend.syntax.words import WORD

@@ -7,7 +7,8 @@ from typing import Any
 
 from qasm_cost.frontend.lowering.classical.casts import Node, convert
 from qasm_cost.frontend.lowering.state import durations, integers, recipes
-from qasm_cost.frontend.lowering.state.context import NOWHERE, Context
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.emitter import NOWHERE
 from qasm_cost.frontend.lowering.state.graph import Unwritten
 from qasm_cost.frontend.lowering.state.values import (
     BIT,

@@ -10,17 +10,10 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.limits import MAX_ANGLE_EXPANSION
 from qasm_cost.frontend.lowering.classical import storage
-from qasm_cost.frontend.lowering.classical.expressions import (
-    scalar_type,
-)
+from qasm_cost.frontend.lowering.classical.expressions import scalar_type
 from qasm_cost.frontend.lowering.classical.widths import note_overflow
 from qasm_cost.frontend.lowering.control import regions, writes
-from qasm_cost.frontend.lowering.control.ranges import (
-    Range,
-    read_items,
-    read_range,
-    visited,
-)
+from qasm_cost.frontend.lowering.control.ranges import Range, read_items, read_range, visited
 from qasm_cost.frontend.lowering.control.rounds import (
     Built,
     check_body,
@@ -29,17 +22,11 @@ from qasm_cost.frontend.lowering.control.rounds import (
     open_loop,
 )
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, Trial, UnrollError, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.graph import Edge
 from qasm_cost.frontend.lowering.state.integers import bounds
-from qasm_cost.frontend.lowering.state.values import (
-    INT,
-    Integer,
-    Type,
-    Value,
-    Variable,
-    type_of,
-)
+from qasm_cost.frontend.lowering.state.signals import Trial, UnrollError, UnsupportedError
+from qasm_cost.frontend.lowering.state.values import INT, Integer, Type, Value, Variable, type_of
 from qasm_cost.ir.cfg import Event
 from qasm_cost.ir.expr import Var
 from qasm_cost.ir.unitary import Unmodelled

@@ -15,7 +15,9 @@ from qasm_cost.frontend.lowering.classical.expressions import (
     size,
 )
 from qasm_cost.frontend.lowering.quantum import measurements
-from qasm_cost.frontend.lowering.state.context import AbandonedError, Context, Frame, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.frames import Frame
+from qasm_cost.frontend.lowering.state.signals import AbandonedError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     Array,
     Broken,

@@ -5,15 +5,12 @@ from typing import NamedTuple
 from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.classical import storage
-from qasm_cost.frontend.lowering.classical.expressions import (
-    evaluate,
-    has_call,
-    integer,
-)
+from qasm_cost.frontend.lowering.classical.expressions import evaluate, has_call, integer
 from qasm_cost.frontend.lowering.control.wraps import end_of_range
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.integers import bounds, conjunction, disjunction, total
+from qasm_cost.frontend.lowering.state.signals import UnsupportedError
 from qasm_cost.frontend.lowering.state.values import (
     BIT,
     OPAQUE,

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from qasm_cost.frontend.limits import MAX_CALL_DEPTH, MAX_CASES, MAX_RECURSION_WORK
 from qasm_cost.frontend.lowering.control import writes
-from qasm_cost.frontend.lowering.state.context import Context, SplitError, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.signals import SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Entity, Variable, cells_of
 from qasm_cost.frontend.syntax.tree import Statement
 from qasm_cost.frontend.syntax.words import WORD

@@ -15,14 +15,12 @@ from qasm_cost.frontend.lowering.control.ranges import (
     refuse_step_of_zero,
 )
 from qasm_cost.frontend.lowering.state import integers
-from qasm_cost.frontend.lowering.state.context import Context, Exits, Trial, UnrollError
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.frames import Exits
 from qasm_cost.frontend.lowering.state.graph import Edge, Unwritten
 from qasm_cost.frontend.lowering.state.integers import bounds, total
-from qasm_cost.frontend.lowering.state.values import (
-    Slot,
-    Unknown,
-    Variable,
-)
+from qasm_cost.frontend.lowering.state.signals import Trial, UnrollError
+from qasm_cost.frontend.lowering.state.values import Slot, Unknown, Variable
 from qasm_cost.ir.cfg import Assumption, Event, Loop
 from qasm_cost.ir.expr import Expr, Op, Var
 from qasm_cost.ir.timing import Rounds

@@ -9,8 +9,9 @@ from contextlib import contextmanager, nullcontext, suppress
 from qasm_cost.frontend.limits import MAX_SPLIT_CASES, MAX_SPLIT_WORK
 from qasm_cost.frontend.lowering.control import regions
 from qasm_cost.frontend.lowering.control.unsupported import give_up
-from qasm_cost.frontend.lowering.state.context import Checkpoint, Context, SplitError, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Checkpoint, Context
 from qasm_cost.frontend.lowering.state.integers import truth
+from qasm_cost.frontend.lowering.state.signals import SplitError, UnsupportedError
 from qasm_cost.frontend.lowering.state.values import Cell, Entity, Varying
 from qasm_cost.ir.expr import Expr
 from qasm_cost.ir.unitary import Unmodelled

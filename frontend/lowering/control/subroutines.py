@@ -9,7 +9,8 @@ from qasm_cost.frontend.lowering.control import recursion, regions
 from qasm_cost.frontend.lowering.control.parameters import bind, check_qubits_differ, stand_in
 from qasm_cost.frontend.lowering.control.workload import least_work
 from qasm_cost.frontend.lowering.quantum import measurements
-from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.frames import Frame, Modifiers
 from qasm_cost.frontend.lowering.state.values import (
     FLOAT,
     INT,

@@ -7,7 +7,8 @@ from openqasm3 import ast
 
 from qasm_cost.frontend.lowering.control import writes
 from qasm_cost.frontend.lowering.state import recipes
-from qasm_cost.frontend.lowering.state.context import NOWHERE, Context
+from qasm_cost.frontend.lowering.state.context import Context
+from qasm_cost.frontend.lowering.state.emitter import NOWHERE
 from qasm_cost.frontend.lowering.state.graph import Edge
 from qasm_cost.frontend.lowering.state.values import FLOAT, Cell, Unknown, cells_of, qubits_of
 from qasm_cost.frontend.syntax.tree import Statement

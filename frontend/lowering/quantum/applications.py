@@ -16,16 +16,12 @@ from qasm_cost.frontend.limits import MAX_CALL_DEPTH
 from qasm_cost.frontend.lowering.control import rounds
 from qasm_cost.frontend.lowering.control.workload import least_work, needs_loop
 from qasm_cost.frontend.lowering.state import reals
-from qasm_cost.frontend.lowering.state.context import Context, Frame, Modifiers, UnsupportedError
+from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.formulas import to_turn
+from qasm_cost.frontend.lowering.state.frames import Frame, Modifiers
 from qasm_cost.frontend.lowering.state.integers import bounds, product
-from qasm_cost.frontend.lowering.state.values import (
-    FLOAT,
-    Number,
-    Qubits,
-    Real,
-    Unknown,
-)
+from qasm_cost.frontend.lowering.state.signals import UnsupportedError
+from qasm_cost.frontend.lowering.state.values import FLOAT, Number, Qubits, Real, Unknown
 from qasm_cost.frontend.syntax.plain import Plain
 from qasm_cost.frontend.syntax.tree import Statement, TickNode
 from qasm_cost.ir.cfg import Assumption, Gate, GateCall, GateEnd
