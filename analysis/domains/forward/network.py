@@ -40,7 +40,7 @@ def components(edges: Mapping[int, Iterable[int]]) -> list[list[int]]:
     return [sorted(part, key=rank.__getitem__) for part in nx.strongly_connected_components(graph)][::-1]
 
 
-def _stations(nodes: Mapping[int, Node], chosen: set[int]) -> set[int]:
+def stations_of(nodes: Mapping[int, Node], chosen: set[int]) -> set[int]:
     arrivals = Counter([edge.target for node in nodes.values() for edge in node.edges])
     for number, node in nodes.items():
         if not node.live and (arrivals[number] > 1 or node.gates.steps or not node.edges):
@@ -97,7 +97,7 @@ class Network:
     ) -> None:
         """The start holds no qubit. `legs` may be shared, and `extra` are further stations."""
         self.nodes, self.start = nodes, start
-        chosen = {number: extra.get(number) for number in _stations(nodes, {start, *extra})}
+        chosen = {number: extra.get(number) for number in stations_of(nodes, {start, *extra})}
         self.stations: dict[int, Station] = {}
         work = entries = 0.0
         for number in [number for number in nodes if number in chosen]:

@@ -1,6 +1,7 @@
 """The runs from the all-zero start, as a network of stations, and the prices of what happens on its legs."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache, cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -11,15 +12,16 @@ from qasm_cost.analysis.domains.forward.circuits import Basis, Enter, members
 from qasm_cost.analysis.domains.forward.frames import frame_at
 from qasm_cost.analysis.domains.forward.graph import Graph, Item, NotFollowedError, Resolved, Visit
 from qasm_cost.analysis.domains.forward.legs import Leg
-from qasm_cost.analysis.domains.forward.network import Network
+from qasm_cost.analysis.domains.forward.network import Network, stations_of
 from qasm_cost.analysis.domains.forward.script import Late, Script
+from qasm_cost.analysis.domains.forward.sectors import sector_frames
 from qasm_cost.analysis.domains.forward.shapes import Frame, Shape
 from qasm_cost.analysis.machine.metrics import AtMost
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.slicing import Priced
 from qasm_cost.ir import cfg, collector
-from qasm_cost.ir.effort import spend
+from qasm_cost.ir.effort import TooLargeError, spend
 from qasm_cost.ir.numbers import ZERO
 from qasm_cost.ir.unitary import Unmodelled
 
@@ -39,7 +41,18 @@ class Runs:
         """The entries of the loops that some runs leave at once, and all others start alike."""
         self._entrances = self._find_entrances()
         self.frames = self._frames()
-        self.network = Network(self.graph.nodes, self.graph.start, self.legs, self.frames)
+        self.network = self._network()
+
+    def _network(self) -> Network:
+        nodes, start = self.graph.nodes, self.graph.start
+        stations = stations_of(nodes, {start, *self.frames}) - self.frames.keys()
+        if sectors := sector_frames(nodes, {n for n in stations if nodes[n].live.bit_count() > 1}):
+            # A leg with a frame cannot hold its state as a density matrix, which some need.
+            with suppress(TooLargeError):
+                network = Network(nodes, start, self.legs, {**self.frames, **sectors})
+                self.frames.update(sectors)
+                return network
+        return Network(nodes, start, self.legs, self.frames)
 
     def _frames(self) -> dict[int, Frame | None]:
         """For the nodes at the headers of loops that keep their state in a known subspace."""

@@ -11,7 +11,7 @@ from qasm_cost.analysis.plan.dataflow import settle
 from qasm_cost.analysis.plan.nest import blocks_of
 from qasm_cost.analysis.plan.schedule import Scheduler
 from qasm_cost.analysis.plan.slicing import Priced, qubit_mask
-from qasm_cost.analysis.plan.steps import Clear, Fault, Quantum
+from qasm_cost.analysis.plan.steps import Clear, Fault, Quantum, qubits_under
 from qasm_cost.ir import cfg
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase, Step, Unmodelled
@@ -64,18 +64,22 @@ def _quantum(operation: cfg.Operation) -> list[Quantum] | None:
     return [Clear(operation.qubit)] if isinstance(operation, cfg.Reset) else None
 
 
-def _in_order(operations: list[Placed]) -> list[Instruction]:
+def _in_order(operations: list[Placed], kept: int) -> list[Instruction]:
+    """Putting off a gate on the `kept` qubits would save nothing, and might part it from its neighbours."""
     instructions: list[Instruction] = []
     scheduler, wires = Scheduler(), dict[int, int]()
     waiting: list[Quantum] = []
+    touched: set[int] = set()
 
     def prepare(qubits: tuple[int, ...] | None) -> tuple[int, ...]:
         """Places what must come before an operation on these qubits, or on all, and gives their wires."""
         for step in without_swaps(waiting, wires):
             scheduler.quantum(step)
+            touched.update([qubit for qubit in qubits_under(step) if not kept >> qubit & 1])
         waiting.clear()
         moved = None if qubits is None else tuple([wires.get(qubit, qubit) for qubit in qubits])
-        instructions.append(Gates(scheduler.take(moved)))
+        touched.difference_update(moved or ())
+        instructions.append(Gates(scheduler.take(moved if touched else None)))
         return moved or ()
 
     spend(10 * len(operations))
@@ -125,7 +129,7 @@ def _kept(instruction: Instruction, needs: Needs, qubits: int) -> tuple[Instruct
 
 def scripts_of(plan: Plan) -> dict[int, Script]:
     blocks = reordered(plan)
-    whole = {block: _in_order(part.operations) for block, part in blocks.items()}
+    whole = {block: _in_order(part.operations, plan.slices[block].qubits) for block, part in blocks.items()}
     ends = {block: plan.unscaled.blocks[chain[-1]].terminator for block, chain in plan.fused.chains.items()}
     scripts = {
         block: Script([], {0: Point(Needs(), 0, [])}, ends[block], blocks[block].is_behind) for block in whole

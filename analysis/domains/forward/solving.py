@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 
 from qasm_cost.analysis.domains.forward.network import Network, components
-from qasm_cost.analysis.domains.forward.rounding import Array, norm, real_if_possible
+from qasm_cost.analysis.domains.forward.rounding import UNIT, Array, norm, real_if_possible
 from qasm_cost.ir.effort import TooLargeError, deadline, spend
 
 Amounts: TypeAlias = dict[int, Array]
@@ -71,7 +71,7 @@ def _gmres(apply: Callable[[Array], tuple[Array, Array]], target: Array, toleran
         guesses: list[Array] = []
         images: list[Array] = []
         while len(images) < most:
-            if norm(left) <= goal:
+            if norm(left) <= max(goal, UNIT * norm(solution)):
                 return solution
             spend(10 * len(images))
             guess, image = apply(left)

@@ -28,6 +28,11 @@ while (score < 4) {
   for int i in [0:5] { %s }
 }"""
 
+CHAIN = """qubit[4] q; reset q; x q[0]; bit m = 0;
+gate xx(t) a, b { h a; h b; cx a, b; rz(t) b; cx a, b; h a; h b; }
+gate yy(t) a, b { rx(pi / 2) a; rx(pi / 2) b; cx a, b; rz(t) b; cx a, b; rx(-pi / 2) a; rx(-pi / 2) b; }
+while (!m) { for int i in [0:2] { xx(0.6) q[i], q[i + 1]; yy(%s) q[i], q[i + 1]; } m = measure q[3]; }"""
+
 # These never end from most states, so they are only bounded where the reflections are found.
 ALTERNATING = {
     "a Toffoli gate in the preparation": f"{PREPARE} while (!m) {{ {AMPLIFY} }}",
@@ -41,6 +46,7 @@ ALTERNATING = {
         while (!m) {{ ccx q[0], q[2], k; {UNDO} negctrl(3) @ x q[0], q[1], q[2], k; {REDO} {PROBE} }}""",
 }
 PROGRAMS = ALTERNATING | {
+    "a chain that never ends once it is empty": CHAIN % "0.6",
     "a fresh round with an early abort": """qubit[3] q; bit a = 1; bit b = 1;
         while (a || b) { reset q; ry(0.8) q; cry(1.3) q[0], q[1]; a = measure q[1]; if (a) continue;
         crx(2.1) q[0], q[2]; b = measure q[2]; }""",
@@ -79,6 +85,12 @@ def test_enclosure(name):
 
 def test_a_start_outside_the_two_ranges_gets_no_bound():
     body = f"{PREPARE} rx(0.01) q[1]; while (!m) {{ {AMPLIFY} }}"
+    assert forward(body).report.metrics["gates"].status == "unknown"
+
+
+def test_a_sum_that_is_only_nearly_conserved_gets_no_bound():
+    """From two excitations it leaks into the empty chain, which takes some 1e20 rounds to leave."""
+    body = (CHAIN % "0.6 + 1e-10").replace("x q[0];", "x q[0]; x q[1];")
     assert forward(body).report.metrics["gates"].status == "unknown"
 
 

@@ -20,6 +20,7 @@ _SWAPS = (
 def generate(rng):
     writer = Writer(rng)
     shapes = (writer.fresh, writer.kept, writer.adaptive, writer.register, writer.scored, writer.alternating)
+    shapes += (writer.conserving,)
     text = program(f"qubit[{len(writer.qubits)}] q;", "qubit a;", "bit m = 0;", *writer.pick(*shapes)())
     metrics = ("ticks", *writer.distinct(["gates", "t-count", "rotations", "measurements", "expect:m"], 2))
     noise = writer.pick(*[0] * 6, 0.02, {"cx": 0.1, "ry": {"x": 0.05, "z": 0.2}, "measure": 0.1})
@@ -75,6 +76,27 @@ class Writer(Dice):
         step = ["k = (k + 1) % 3;", self.gate(self.qubits, "0.7 * k")] * self.chance(40)
         guard = self.pick("!m", "!m", "!m || k != 0")
         return [*start, "int k = 0;", *braced(f"while ({guard})", [TICK, *step, *self.stir(), *self.look()])]
+
+    def conserving(self):
+        """Excitations hop along a chain, which never ends once it is empty. Some gates do not conserve them."""
+
+        def hop(first, second):
+            angle, pair = self.angle(), f"{first}, {second}"
+            return self.pick(
+                *[f"xx({angle}) {pair}; yy({other}) {pair};" for other in (angle, angle, f"-({angle})", 1)],
+                f"cx {pair}; crx({angle}) {second}, {first}; cx {pair};",
+                f"cp({angle}) {pair}; xx(1) {pair}; yy(1) {pair}; rz({angle}) {first};",
+            )
+
+        chain = [*self.qubits, "a"]
+        aside = self.pick([], [], [self.gate(chain)], [f"cswap {', '.join(self.distinct(chain, 3))};"])
+        look = self.pick(["m = measure a;"], ["m = measure q[1];"], ["measure q[1];", "m = measure a;"])
+        return [
+            "gate xx(t) u, v { h u; h v; cx u, v; rz(t) v; cx u, v; h u; h v; }",
+            "gate yy(t) u, v { sx u; sx v; cx u, v; rz(t) v; cx u, v; inv @ sx u; inv @ sx v; }",
+            *("reset q;", "reset a;", "x q[0];", *self.pick([], ["x q[1];"], ["h q[1];"])),
+            *braced("while (!m)", [TICK, *map(hop, chain, chain[1:]), *aside, *look]),
+        ]
 
     def adaptive(self):
         """Floats that earlier outcomes set, and a count that doubles."""
