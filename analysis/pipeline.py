@@ -115,6 +115,8 @@ class _Run:
     def _costs(self, session: Session, costs: LoopCosts) -> None:
         """Totals come first. A loop's own figure gets as much work as its total was given, and no more."""
         pending = self._names
+        for search in self._searches.values():
+            search.peers = list(self._searches.values())
         for attempt in count():
             for name in sorted(pending, key=lambda name: not self._searches[name].is_free):
                 self._searches[name].advance(self._allowance)

@@ -18,7 +18,7 @@ from qasm_cost.analysis.domains.forward.projectors import Gate
 from qasm_cost.analysis.domains.forward.rounding import Array
 from qasm_cost.analysis.domains.forward.swaps import renamed
 from qasm_cost.analysis.domains.forward.tensors import PAULIS, matrix_of
-from qasm_cost.analysis.plan.steps import qubits_under
+from qasm_cost.analysis.plan.steps import Quantum, qubits_under
 from qasm_cost.ir.effort import spend
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase
 
@@ -71,7 +71,7 @@ def _entries(gate: Gate, width: int, unit: int) -> list[list[_Sum]]:
     def whole(value: complex, radians: int = 0, pis: int = 0) -> dict[tuple[int, int], int]:
         return {(radians, pis): int(value.real), (radians, pis + unit // 2): int(value.imag)}
 
-    parts = [np.eye(2)] * width
+    parts: list[Array] = [np.eye(2)] * width
     if isinstance(gate, Hadamard):
         parts[gate.qubit] = PAULIS["X"] + PAULIS["Z"]
         return [[_Sum(whole(value)) for value in row] for row in reduce(np.kron, parts).tolist()]
@@ -125,10 +125,10 @@ def in_blocks(steps: Sequence[Action]) -> Iterator[Block | Action]:
     """The one-qubit gates that follow a step on a qubit. Step -1 is the start."""
     following: dict[tuple[int, int], int] = {}
     latest: dict[int, int] = {}
-    others: dict[int, tuple[Action, Sequence[int]]] = {}
+    others: dict[int, tuple[Quantum | Enter, list[int]]] = {}
     body = [step for step in steps if not isinstance(step, Move)]
     for position, step in enumerate(body):
-        qubits = [step.qubit] if isinstance(step, Enter) else qubits_under(step)
+        qubits = [step.qubit] if isinstance(step, Enter) else [*qubits_under(step)]
         if isinstance(step, Phase | Hadamard) and len(qubits) == 1:
             tails.setdefault((latest.get(qubits[0], -1), qubits[0]), []).append(step)
             continue
@@ -148,7 +148,7 @@ def in_blocks(steps: Sequence[Action]) -> Iterator[Block | Action]:
         while True:
             after = [tails.get((position, qubit), []) for qubit in qubits]
             position, second = [following.get((position, qubit), -1) for qubit in qubits]
-            step, wires = others.get(position, (step, ()))
+            step, wires = others.get(position, (step, []))
             if position != second or not isinstance(step, Phase) or len(wires) != 2:
                 break
             gates += [*after[0], *after[1], step]

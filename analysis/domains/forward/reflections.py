@@ -172,7 +172,8 @@ def _readings(
         except _MismatchError:
             continue
         shared = {core.gate for core in cores if not _is_core(core.gate)} & {*chain(*entries)}
-        for known in [set[Gate](), shared][: 1 + bool(shared)]:
+        choices: list[set[Gate]] = [set(), {*shared}] if shared else [set()]
+        for known in choices:
             starts = [cancelled([g for g in word if not _is_core(g) and g not in known]) for word in entries]
             words = [[*inverse(start), *word] for start, word in zip(starts, entries, strict=True)]
             try:

@@ -64,7 +64,7 @@ def _faults_first(window: Sequence[Quantum]) -> list[Quantum]:
     """One channel before all the gates that does what the faults among them do."""
     words = ["".join(letters) for letters in product("IXZY", repeat=2)]
     # In this order, the product of two of them has the exclusive or of their positions.
-    matrices = np.array([np.kron(PAULIS[first], PAULIS[second]) for first, second in words])
+    matrices = np.array([np.kron(PAULIS[word[0]], PAULIS[word[1]]) for word in words])
     chances = {0: Fraction(1)}
     for position, step in enumerate(window):
         if not isinstance(step, Fault) or not isinstance(step.channel, PauliChannel):

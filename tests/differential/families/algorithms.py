@@ -78,7 +78,7 @@ class Writer(Dice):
         return [*start, "int k = 0;", *braced(f"while ({guard})", [TICK, *step, *self.stir(), *self.look()])]
 
     def conserving(self):
-        """Excitations hop along a chain, which never ends once it is empty. Some gates do not conserve them."""
+        """Excitations hop along a chain, which never ends once it is empty. Some gates add or take."""
 
         def hop(first, second):
             angle, pair = self.angle(), f"{first}, {second}"
