@@ -21,6 +21,7 @@ from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import Session, Setback
 from qasm_cost.analysis.transformer.equation import Bound
 from qasm_cost.ir import numbers
+from qasm_cost.ir.diagnostics import Span
 
 _NOTHING = Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(Fraction(0), Fraction(0)), at_least=0.0)
 _PAULI = Method("pauli", "any")
@@ -52,6 +53,7 @@ class LoopCosts:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._printed: dict[tuple[Bound, str], Cost] = {}
+        self._loose: set[Span] = set()
         self._nothing = replace(_NOTHING, assumptions=session.assumptions)
 
     def of(self, sites: list[Site], name: str, total: Answer, allowance: float) -> Figure | None:
@@ -80,10 +82,12 @@ class LoopCosts:
                 method, allowance, partial(self._evaluate, site, charges, method, total)
             )
             if isinstance(outcome, Cost) and outcome.status != "unknown":
-                others = [_PAULI] if method == EITHER_WAY and outcome.status != "exact" else []
-                return self._glance(site, charges, others, total, allowance) or Run(
-                    site, charges, method, outcome
-                )
+                # One lowering that stays loose leaves the statement's figure loose.
+                if method == EITHER_WAY and outcome.status != "exact" and site.loop.span not in self._loose:
+                    if run := self._glance(site, charges, [_PAULI], total, allowance):
+                        return run
+                    self._loose.add(site.loop.span)
+                return Run(site, charges, method, outcome)
             outcomes.append(outcome)
         if failed := [outcome for outcome in outcomes if isinstance(outcome, Cost)]:
             return Run(site, charges, None, failed[0])

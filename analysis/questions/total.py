@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
+from qasm_cost.analysis.domains.faults.estimate import holds_many_bits
 from qasm_cost.analysis.domains.forward.estimate import has_exact_numbers, has_recipes, should_lead
 from qasm_cost.analysis.domains.methods import ANGLES, FORWARD, LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
@@ -175,7 +176,7 @@ class MetricSearch:
                 continue
             self._methods.remove(method)
             if method.domain == "faults" and "zero" in self._answers and not self._is_hopeful():
-                allowance *= _RIVAL
+                allowance *= GLANCE if holds_many_bits(self._session.plan) else _RIVAL
             if isinstance(outcome, Setback):
                 self._cap = self._cap or f"{self._session.busy_with()}: {outcome.reason}"
             elif outcome and method.precision == PRECISIONS[0]:

@@ -1,5 +1,6 @@
 """A cheap guess at whether following faults and parities should be tried first."""
 
+from qasm_cost.analysis.expectation.symbols import mask, symbol_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.slicing import GateStep, Slice
 from qasm_cost.ir.cfg import Measure, Noise
@@ -7,6 +8,8 @@ from qasm_cost.ir.unitary import Angle, Hadamard, Phase, Step
 
 _MANY_OUTCOMES = 12
 """From here on the other domains, whose work doubles with each outcome, are likely to be slower."""
+_TOO_MANY_BITS = 14
+"""With so many in use at once, they seldom finish."""
 _FEW_QUBITS = 6
 """On so few they stay quick, and give exact values where faults give an enclosure."""
 
@@ -30,8 +33,17 @@ def _is_clifford(step: Step) -> bool:
     return not step.angle.radians and step.angle.pis.denominator + len(step.conditions) <= 3
 
 
+def holds_many_bits(plan: Plan) -> bool:
+    parts = plan.slices.values()
+    if all(part.variables.bit_count() < _TOO_MANY_BITS for part in parts):
+        return False
+    targets = {each.target for part in parts for each in part.operations if isinstance(each, Measure)}
+    measured = sum([mask(symbol_of(target)) for target in targets if target])
+    return any((part.variables & measured).bit_count() >= _TOO_MANY_BITS for part in parts)
+
+
 def faults_should_lead(plan: Plan, *, from_zero: bool) -> bool:
-    """Without noise, only where the answer will be exact."""
+    """Without noise, only where the answer will be exact, or where no other is likely."""
     parts = plan.slices.values()
     is_wide = plan.footprint(plan.slices).qubits.bit_count() > _FEW_QUBITS
     if not is_wide and all(part.variables.bit_count() < _MANY_OUTCOMES for part in parts):
@@ -41,8 +53,8 @@ def faults_should_lead(plan: Plan, *, from_zero: bool) -> bool:
     is_clifford = not is_noisy and all(_is_clifford(op.step) for op in operations if isinstance(op, GateStep))
     if (is_noisy or is_clifford) and _joint_outcomes(plan) >= _MANY_OUTCOMES:
         return True
-    if is_clifford:
-        return False
+    if is_clifford or holds_many_bits(plan):
+        return not is_clifford
     from qasm_cost.analysis.domains.faults.fairness import fair_qubits
 
     return fair_qubits(plan, from_zero=from_zero) == plan.footprint(plan.slices).qubits

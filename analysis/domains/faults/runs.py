@@ -33,6 +33,8 @@ class Run:
         self.rounds: dict[int, int] = {}
         """For each loop, the rounds begun in a row with something carried over."""
         self._mass: Real | None = ONE
+        self._asked: dict[Bit, tuple[Real, tuple[Real, Real]]] = {}
+        """What `masses` has found since the last draw. One outcome often steers many gates."""
 
     def copy(self) -> "Run":
         spend(20 + (len(self.values) + len(self.circuit.faults)) // 50)
@@ -72,6 +74,11 @@ class Run:
 
     def masses(self, bit: Bit) -> tuple[Real, tuple[Real, Real]]:
         """The chance that the bit is 1, given what was drawn; and the chances of the two longer paths."""
+        if bit not in self._asked:
+            self._asked[bit] = self._masses(bit)
+        return self._asked[bit]
+
+    def _masses(self, bit: Bit) -> tuple[Real, tuple[Real, Real]]:
         mass = self._mass = self._joint(()) if self._mass is None else self._mass
         if isinstance(bit, Word) and self._is_fair(bit):
             return HALF, (mass * HALF, mass * HALF)
@@ -89,7 +96,7 @@ class Run:
         return bias, both
 
     def learn(self, bit: Bit, value: int, mass: Real) -> None:
-        self._mass = mass
+        self._mass, self._asked = mass, {}
         if isinstance(bit, Word):
             self.quiet += (bit.negated() if value else bit,)
         elif value == bit.value:
@@ -102,6 +109,7 @@ class Run:
     def keep(self, live: Slice) -> None:
         """Drops what cannot matter from the start of this block on."""
         self.values = {v: value for v, value in self.values.items() if mask(symbol_of(v)) & live.variables}
+        self._asked = {}
         words = [word for bit in self.hidden_bits() for word in words_of(bit)]
         seen = [*[[word] for word in self.quiet], *map(list, self.loud)]
         spend(len(seen) + len(self.circuit.faults) // 20)

@@ -202,7 +202,11 @@ def _operate(operator: Operator, args: list[Hidden | int]) -> Hidden | int:
     hidden = [arg for arg in args if not isinstance(arg, int)]
     if operator == "*" and len(hidden) == 1:
         return _combined([(math.prod([arg for arg in args if isinstance(arg, int)]), hidden[0])])
+    if operator == "&" and 1 in (first, last):
+        return _operate("mod", [hidden[0], 2])
     terms, offset = _as_sum(first)
+    if operator == "rem" and offset >= 0 and isinstance(last, int) and last > 0:
+        operator = "mod"
     if operator in ("mod", "wrap_below") and isinstance(last, int):
         if 0 <= offset < last - sum([weight for weight, _ in terms]):
             return first
