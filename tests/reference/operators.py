@@ -80,7 +80,9 @@ def binary(symbol, left, right, narrow):
         return apply(lambda x, y: common.wrap(_ARITHMETIC[symbol](x, y)), left, right, result=common)
     if common.kind == "angle" and symbol == "/":
         result = Type("uint", common.width)
-    left, right = convert(left, common, Type.fit), convert(right, common, Type.fit)
+    # These give the same bits either way, but only unconverted does `u - (-1)` show as an overflow.
+    if not (common.kind == "uint" and symbol in ("+", "-", "*")):
+        left, right = convert(left, common, Type.fit), convert(right, common, Type.fit)
     if symbol in _COMPARISONS:
         return apply(_COMPARISONS[symbol], left, right, result=BOOL)
     function = (_ARITHMETIC | _BITWISE)[symbol]

@@ -132,6 +132,9 @@ class Scheduled(Machine):
             return
         code = [self.program.code[place] for place in choice.places]
         with self._clocks(run) as clocks:
+            # As if unrolled, it does not wait for itself in an earlier round.
+            clocks["latest"] = clocks.last()
+            clocks.pop(("start", choice.places[0]), None)
             ready = max(self._ready(run, clocks), clocks.last([("slot", slot) for slot in choice.reads]))
             start = clocks.occupy(_qubits_in(self.program, choice.places), self._price("branch"), ready)
             clocks["latest"] = max(clocks.last(), start)

@@ -45,6 +45,12 @@ def test_wide_integers_overflow_on_request(wraps, value):
     assert (expected_costs(program)[0]["expect:n"].value, program.overflowed) == (value, wraps)
 
 
+@pytest.mark.parametrize(("sign", "value", "overflowed"), [("-", 0, True), ("+", 2**32 - 2, False)])
+def test_a_negative_operand_overflows_by_its_value(sign, value, overflowed):
+    program = load(f"uint[32] n = 4294967295; int[32] step = -1; n {sign}= step;", ["expect:n"], wraps=True)
+    assert (expected_costs(program)[0]["expect:n"].value, program.overflowed) == (value, overflowed)
+
+
 def test_prices_add_up():
     text = "gate g a { h a; t a; } qubit q; g q; h q; x q; delay[3dt] q; bit b = measure q; if (b) { }"
     table = {"g": 1000, "h": 100, "*": 10, "measure": "1/2", "branch": 0.25, "delay": "ns", "dt_ns": 2}
