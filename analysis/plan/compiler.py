@@ -6,6 +6,7 @@ value that fits.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import reduce
 from typing import NamedTuple
 
 from qasm_cost.analysis.expectation import algebra
@@ -21,6 +22,7 @@ from qasm_cost.ir.polynomial import EVERYTHING, Interval, Polynomial
 
 _MAX_CASES = 256
 _SHORT_SUM = 8
+_PARITIES = (("mod", 2), ("rem", 2), ("&", 1))
 _MAX_EFFORT = 1_500_000
 
 
@@ -34,8 +36,8 @@ def _number(value: int) -> Diagram:
     return from_polynomial(poly.constant(value))
 
 
-def _digits(expr: Expr) -> tuple[Expr, ...] | None:
-    """The bits, if it is a long sum of bits with positive weights, as a register is."""
+def _digits(expr: Expr) -> list[tuple[Expr, int]] | None:
+    """The bits and their weights, if it is a long sum of bits with positive weights, as a register is."""
     if not isinstance(expr, Op) or expr.operator != "+" or len(expr.args) <= _SHORT_SUM:
         return None
     bits = []
@@ -44,8 +46,8 @@ def _digits(expr: Expr) -> tuple[Expr, ...] | None:
         weight, bit = term.args if isinstance(term, Op) and is_scaled else (1, term)
         if not isinstance(weight, int) or weight <= 0 or not _is_bit(bit):
             return None
-        bits.append(bit)
-    return tuple(bits)
+        bits.append((bit, weight))
+    return bits
 
 
 def _is_bit(expr: Expr) -> bool:
@@ -99,8 +101,11 @@ class Compiler:
         if expr.operator in ("not", "and", "or", "if"):
             return self._logic(expr)
         if expr.operator in ("==", "!=") and expr.args[1] == 0 and (bits := _digits(expr.args[0])):
-            some = Op("or", bits)
+            some = Op("or", tuple([bit for bit, _ in bits]))
             return self._logic(some if expr.operator == "!=" else Op("not", (some,)))
+        if (expr.operator, expr.args[-1]) in _PARITIES and (bits := _digits(expr.args[0])):
+            odd = [bit for bit, weight in bits if weight % 2]
+            return self._value(reduce(lambda rest, bit: Op("^", (rest, bit)), odd, 0))
         first, *others = values = [self._value(arg) for arg in expr.args]
         if expr.operator == "+":
             return algebra.add(*values)

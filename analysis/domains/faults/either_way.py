@@ -1,4 +1,4 @@
-"""The program with each test of a bit taken to go either way, with any chance.
+"""The program with each test of a bit, or of a tally of bits, taken to go either way, with any chance.
 
 A loop in the middle of a round has no figure from fault following, as its cost depends on outcomes that
 are not drawn there. This gives it one: the range of its costs over all paths.
@@ -22,8 +22,15 @@ def with_either_way(plan: Plan) -> tuple[Plan, CoinDomain]:
     program = plan.program
     coin = Var(len(program.variables), "%coin", 0, 1)
 
+    tallies: set[Var] = set()
+
     def reads_bits(expr: Expr) -> bool:
-        return any(variable.is_bit for variable in variables(expr))
+        return any(variable.is_bit or variable in tallies for variable in variables(expr))
+
+    for block in program.blocks:
+        tallies.update(
+            op.target for op in block.operations if isinstance(op, cfg.Assign) and reads_bits(op.value)
+        )
 
     def freed(block: cfg.Block, is_counted: bool) -> cfg.Block:
         operations = [

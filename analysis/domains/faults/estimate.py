@@ -10,6 +10,8 @@ _MANY_OUTCOMES = 12
 """From here on the other domains, whose work doubles with each outcome, are likely to be slower."""
 _TOO_MANY_BITS = 14
 """With so many in use at once, they seldom finish."""
+_TOO_MANY_QUBITS = 22
+"""For a state vector."""
 _FEW_QUBITS = 6
 """On so few they stay quick, and give exact values where faults give an enclosure."""
 
@@ -45,13 +47,13 @@ def holds_many_bits(plan: Plan) -> bool:
 def faults_should_lead(plan: Plan, *, from_zero: bool) -> bool:
     """Without noise, only where the answer will be exact, or where no other is likely."""
     parts = plan.slices.values()
-    is_wide = plan.footprint(plan.slices).qubits.bit_count() > _FEW_QUBITS
-    if not is_wide and all(part.variables.bit_count() < _MANY_OUTCOMES for part in parts):
+    width = plan.footprint(plan.slices).qubits.bit_count()
+    if width <= _FEW_QUBITS and all(part.variables.bit_count() < _MANY_OUTCOMES for part in parts):
         return False
     operations = [operation for part in parts for operation in part.operations]
     is_noisy = any(isinstance(op, Noise) or (isinstance(op, Measure) and op.misread) for op in operations)
     is_clifford = not is_noisy and all(_is_clifford(op.step) for op in operations if isinstance(op, GateStep))
-    if (is_noisy or is_clifford) and _joint_outcomes(plan) >= _MANY_OUTCOMES:
+    if (is_noisy or is_clifford or width > _TOO_MANY_QUBITS) and _joint_outcomes(plan) >= _MANY_OUTCOMES:
         return True
     if is_clifford or holds_many_bits(plan):
         return not is_clifford

@@ -14,8 +14,8 @@ CLIFFORD_T = (
 TIED = "for int i in [1:29] { cx w[i - 1], a[i]; ccx a[i], b[i], w[i]; }"
 
 
-def cost_of(body, metric, **settings):
-    outcome = analyse(HEADER + body, [metric], settings=settings, certificate=True)
+def cost_of(body, metric, domain="auto", **settings):
+    outcome = analyse(HEADER + body, [metric], settings=settings, certificate=True, domain=domain)
     assert refusal(HEADER + body, outcome.certificate) is None
     return outcome.report.metrics[metric]
 
@@ -44,15 +44,19 @@ def test_a_qubit_that_nothing_determines_is_not_fair():
     assert cost.zero_state == pytest.approx(15 * (1 - math.sin(0.7)))
 
 
-def test_each_correction_of_a_ghz_state_is_needed_half_of_the_time():
-    body = """reset a; reset w; h a; cx a[0:28], w[0:28]; cx a[1:29], w[0:28]; m = measure w; bit flip = 0;
-    for int i in [0:28] { flip ^= m[i]; if (flip) x a[i + 1]; }"""
-    assert cost_of(body, "gate:x").expression == "29/2"
+@pytest.mark.parametrize("test", ["flip", "count % 2 == 1", "(popcount(m[0:i]) & 1) == 1"])
+def test_each_correction_of_a_ghz_state_is_needed_half_of_the_time(test):
+    body = f"""reset a; reset w; h a; cx a[0:15], w[0:15]; cx a[1:16], w[0:15]; m = measure w;
+    bit flip = 0; int count = 0;
+    for int i in [0:15] {{ flip ^= m[i]; count += int(m[i]); if ({test}) x a[i + 1]; }}"""
+    assert cost_of(body, "gate:x", domain="faults").expression == "8"
 
 
-def test_a_semiclassical_fourier_transform_of_a_basis_state():
-    body = """reset a; x a[3]; for int i in [0:11] {
-      for int j in [0:i - 1] { if (m[j]) p(pi / 2 ** (i - j)) a[i]; }
-      h a[i]; m[i] = measure a[i];
-    }"""
-    assert cost_of(body, "gate:p").expression == str(12 * 11 // 4)
+@pytest.mark.parametrize(("start", "true"), [("x a[3];", 8 * 7 / 4), ("h a;", 0)])
+def test_a_semiclassical_fourier_transform(start, true):
+    """Every bit is fair from a basis state, and 0 from the uniform one."""
+    turns = [[f"if (m[{j}]) p(pi / {2 ** (i - j)}) a[{i}];" for j in range(i)] for i in range(8)]
+    body = "".join(f"{''.join(each)} h a[{i}]; m[{i}] = measure a[{i}];" for i, each in enumerate(turns))
+    assert cost_of(f"reset a; {start} {body}", "gate:p", domain="faults").zero_state == pytest.approx(
+        true, abs=1e-9
+    )
