@@ -34,7 +34,7 @@ _WITH_RECIPES = 4
 _FOR_ANGLES = 4
 """Times a glance, where there is a bound already."""
 _WIDE = 1e-6
-_FEW_DIGITS = 1e-10
+_FEW_DIGITS = 1e-8
 
 
 class Answer(NamedTuple):
@@ -209,7 +209,7 @@ class MetricSearch:
     def _rivals(self, pending: list[Method]) -> list[Method]:
         """The methods that may still add something: the exact value, more digits, or the other starts."""
         plan, cost = self._session.plan, next(iter(self._followed.values())).cost
-        is_coarse = _gap(cost) > (_FEW_DIGITS if self._is_narrow() else _WIDE / 10)
+        is_coarse = _gap(cost) > (_FEW_DIGITS if self._is_narrow() else 10 * _FEW_DIGITS)
         sharper = pending[:1] if (has_exact_numbers(plan) or is_coarse) and not has_recipes(plan) else []
         wider = [m for m in pending if m.initial == "any" and self._wanted[0] not in self._followed][:2]
         return [method for method in pending if method in sharper + wider or method.precision > PRECISIONS[0]]

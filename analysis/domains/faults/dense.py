@@ -48,7 +48,7 @@ class Coset(NamedTuple):
             return Coset(self.origin, (*self.directions, x), np.concatenate([plain * self.data, turned]))
         data = plain * self.data
         cube = data.reshape((2,) * count)
-        cube += np.flip(turned.reshape(cube.shape), [count - 1 - position for position in ones(place)])
+        cube += np.flip(turned.reshape(cube.shape), tuple([count - 1 - bit for bit in ones(place)]))
         return self._replace(data=data)
 
     def squares(self) -> list[float]:

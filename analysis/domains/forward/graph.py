@@ -200,6 +200,8 @@ class Graph:
             raise NotFollowedError(f"the operation at line {gate.span.line} is not known")
         steps, kinds = _value(gate.recipe, values, gate.span.line)
         node.tally += ((Resolved(late.origin, gate, kinds), 1),)
+        if not late.wires:
+            return _NO_GATES
         if (placed := self._placed(steps, late.wires)) is None:
             raise NotFollowedError(f"the gate at line {gate.span.line} is not known")
         return placed

@@ -1,7 +1,7 @@
 """The channel from one station to the next ones, with the chance of passing each node on the way."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -10,11 +10,13 @@ import numpy as np
 from flint import arb
 
 from qasm_cost.analysis.domains.forward import rounding
+from qasm_cost.analysis.domains.forward.channels import Noisy, fused_with_noise, harmless_share
 from qasm_cost.analysis.domains.forward.circuits import Action, Gates, members
 from qasm_cost.analysis.domains.forward.rounding import SAFE, Array, Matrix, enclosure, norm
-from qasm_cost.analysis.domains.forward.shapes import PASSES, Frame, Shape, estimate
+from qasm_cost.analysis.domains.forward.shapes import PASSES, Frame, Shape, Stage, estimate
 from qasm_cost.analysis.domains.forward.states import Branches, Density
 from qasm_cost.analysis.domains.forward.tensors import Fused, fused
+from qasm_cost.analysis.plan.steps import Fault
 from qasm_cost.ir import numbers
 from qasm_cost.ir.effort import deadline
 
@@ -24,6 +26,10 @@ Fork = tuple[int, int]
 
 _FUSED_FROM = 12
 """Qubits. On a shorter vector, fusing takes longer than it saves."""
+_NOISE_FUSED_FROM = 4
+"""Likewise for a density matrix."""
+_WORTH_AN_OPERATOR = 8
+"""Dimensions. With fewer, the solver needs few steps anyway."""
 
 
 class Carried(NamedTuple):
@@ -31,6 +37,11 @@ class Carried(NamedTuple):
     """The weight that passes each stage."""
     arrivals: dict[int, Matrix]
     """At the stations that keep qubits."""
+
+
+def _without_faults(stage: Stage) -> Stage:
+    gates = stage.gates and Gates([step for step in stage.gates.steps if not isinstance(step, Fault)])
+    return stage._replace(gates=gates)
 
 
 class Leg:
@@ -41,17 +52,19 @@ class Leg:
         self.estimate = estimate(shape)
         self.repeated_work = self.estimate.work / PASSES if self.estimate.as_density and self.qubits else 0
         """Of each `carry`, on top of its products of matrices."""
-        self._programs: dict[Gates, list[Fused | Action]] = {}
+        self._programs: dict[tuple[Gates, bool], Sequence[Noisy | Fused | Action]] = {}
 
-    def _actions(self, gates: Gates) -> list[Fused | Action]:
-        if gates not in self._programs:
+    def _actions(self, gates: Gates, careful: bool) -> Sequence[Noisy | Fused | Action]:
+        if (gates, careful) not in self._programs:
             _, as_density, width = self.estimate
             is_long = width + (width if as_density else len(self.qubits)) >= _FUSED_FROM
-            self._programs[gates] = fused(gates.steps) if is_long else list(gates.steps)
-        return self._programs[gates]
+            self._programs[gates, careful] = (
+                (fused(gates.steps) if is_long else gates.steps) if careful else fused_with_noise(gates.steps)
+            )
+        return self._programs[gates, careful]
 
     def _walk(
-        self, first: State, error: float, weigh: Callable[[Fork, State, float], None]
+        self, first: State, error: float, weigh: Callable[[Fork, State, float], None], *, careful: bool = True
     ) -> Iterator[tuple[int, State, float]]:
         """Shows `weigh` the state on each edge of a fork, and yields the arrivals, with errors."""
         states = {0: first}
@@ -63,7 +76,7 @@ class Leg:
             if gates is None:
                 yield position, state, error * SAFE
                 continue
-            for action in self._actions(gates):
+            for action in self._actions(gates, careful):
                 deadline().check()
                 error += state.act(action)
             for index, (outcome, chance, target) in enumerate(edges):
@@ -100,8 +113,18 @@ class Leg:
             operators[position] = Matrix(rounding.real_if_possible(by_branch), error)
         return effects, operators
 
+    @cached_property
+    def _faults(self) -> list[Fault]:
+        steps = [step for stage in self.shape if stage.gates for step in stage.gates.steps]
+        return [step for step in steps if isinstance(step, Fault)]
+
     def heaviest_operator(self, arrival: int) -> Array | None:
-        if self.estimate.as_density:
+        """Only about right, where there is noise."""
+        if self._faults and self.dimension >= _WORTH_AN_OPERATOR:
+            operator = Leg(tuple(map(_without_faults, self.shape))).heaviest_operator(arrival)
+            share = math.prod([harmless_share(fault.channel) for fault in self._faults])
+            return None if operator is None else operator * math.sqrt(share)
+        if self.estimate.as_density or self.estimate.work == math.inf:
             return None
         stack = self._operators[1][arrival].data
         return np.ascontiguousarray(stack[:, (abs(stack) ** 2).sum(axis=(0, 2)).argmax()])
@@ -128,23 +151,24 @@ class Leg:
             arrivals[position] = Matrix(whole, (shift + first * spread * (1 + error) + second) * SAFE)
         return weights, arrivals
 
-    def _by_density(self, matrix: Array) -> tuple[dict[Fork, arb], dict[int, Matrix]]:
+    def _by_density(self, matrix: Array, careful: bool) -> tuple[dict[Fork, arb], dict[int, Matrix]]:
         weights = {}
 
         def weigh(fork: Fork, state: Density, error: float) -> None:
             weight = math.fsum(state.matrix().diagonal().real.tolist())
             weights[fork] = enclosure(weight, error + 2 * rounding.UNIT * abs(weight))
 
-        walk = self._walk(Density.of(matrix, self.qubits), 0, weigh)
+        careful = careful or not self._faults or self.estimate.width < _NOISE_FUSED_FROM
+        walk = self._walk(Density.of(matrix, self.qubits), 0, weigh, careful=careful)
         return weights, {position: Matrix(state.matrix(), error) for position, state, error in walk}
 
     def carry(self, matrix: Array, *, careful: bool = True) -> Carried:
-        """The matrix is Hermitian. Without care the errors are larger, and the work is a third."""
+        """The matrix is Hermitian. Without care the errors are larger, and there is less work."""
         first = self.shape[0]
         if not first.live and not (first.gates and first.gates.steps):
             weights, arrivals = dict[Fork, arb](), dict[int, Matrix]()
         elif self.estimate.as_density:
-            weights, arrivals = self._by_density(matrix)
+            weights, arrivals = self._by_density(matrix, careful)
         else:
             weights, arrivals = self._by_operators(matrix, careful)
         masses = [sum(map(arb, matrix.diagonal().real.tolist()), arb(0))] + [arb(0)] * (len(self.shape) - 1)

@@ -14,11 +14,15 @@ from qasm_cost.analysis.plan.slicing import Priced, qubit_mask
 from qasm_cost.analysis.plan.steps import Clear, Fault, Quantum, qubits_under
 from qasm_cost.ir import cfg
 from qasm_cost.ir.effort import spend
+from qasm_cost.ir.recipe import cells
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase, Step, Unmodelled
 
 
 class Late(NamedTuple):
-    """A gate whose angles only a run can tell. Its recipe, if it has one, acts on these wires."""
+    """A gate whose angles only a run can tell. Its recipe, if it has one, acts on these wires.
+
+    Without wires it reaches no measurement, and is only there for its price.
+    """
 
     operation: cfg.Gate | cfg.Noise
     wires: tuple[int, ...]
@@ -108,6 +112,8 @@ def _kept(instruction: Instruction, needs: Needs, qubits: int) -> tuple[Instruct
         case Late(operation, wires) if qubits & qubit_mask(list(wires)):
             recipe = operation.recipe if isinstance(operation, cfg.Gate) else None
             return instruction, needs.reading(recipe or 0), qubits | qubit_mask(list(wires))
+        case Late(cfg.Gate(recipe=recipe)) if recipe is not None and needs.exact.issuperset(cells(recipe)):
+            return instruction._replace(wires=()), needs, qubits
         case cfg.Measure(qubit, target) if target and needs.has(target.number):
             return instruction, needs.before_writing(target.number), qubits | 1 << qubit
         case cfg.Measure(qubit) if qubits >> qubit & 1:

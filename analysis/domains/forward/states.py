@@ -6,17 +6,15 @@ channel, which amplifies no error; so the sum of these bounds holds for each bra
 
 import math
 from fractions import Fraction
-from functools import lru_cache, reduce
 from typing import Self
 
 import numpy as np
 
-from qasm_cost.analysis.domains.damping import transfer
+from qasm_cost.analysis.domains.forward.channels import Noisy, is_uniform, superoperator
 from qasm_cost.analysis.domains.forward.circuits import Action, Enter, Move
-from qasm_cost.analysis.domains.forward.rounding import SAFE, UNIT, Array, nearest, norm
-from qasm_cost.analysis.domains.forward.tensors import PAULIS, Fused, Tensor
+from qasm_cost.analysis.domains.forward.rounding import SAFE, UNIT, Array, norm
+from qasm_cost.analysis.domains.forward.tensors import Fused, Tensor
 from qasm_cost.analysis.plan.steps import Clear, Fault
-from qasm_cost.ir.channel import Channel, PauliChannel
 
 
 class _State(Tensor):
@@ -61,8 +59,8 @@ class Branches(_State):
     def _labels_of(self, qubit: int) -> tuple[int, ...]:
         return (qubit,)
 
-    def act(self, action: Fused | Action) -> float:
-        assert not isinstance(action, Fault)
+    def act(self, action: Noisy | Fused | Action) -> float:
+        assert not isinstance(action, Fault | Noisy)
         if isinstance(action, Fused):
             rounding = self.multiply(action.qubits, action.matrix)
             return rounding * self.size + action.error * min(self.size, SAFE)
@@ -113,7 +111,7 @@ class Density(_State):
         self.bring_forward([*qubits, *[~qubit for qubit in qubits]])
         return self.data.reshape(1 << len(qubits), -1)
 
-    def act(self, action: Fused | Action) -> float:
+    def act(self, action: Noisy | Fused | Action) -> float:
         if isinstance(action, Fused):
             rounding = self.multiply(action.qubits, action.matrix)
             rounding += self.multiply([~qubit for qubit in action.qubits], action.matrix.conj())
@@ -124,18 +122,18 @@ class Density(_State):
             self._move(action)
         elif isinstance(action, Clear):
             return self.discard([action.qubit])
-        elif isinstance(action, Fault):
+        elif isinstance(action, Fault | Noisy):
             return self._suffer(action)
         else:
             return self._in_trace_norm(self.apply(action) + self.apply(action, mirrored=True))
         return 0
 
-    def _suffer(self, fault: Fault) -> float:
-        channel, qubits = fault
-        if isinstance(channel, PauliChannel) and channel.listed is None and len(qubits) > 1:
-            share = self._depolarise(qubits, channel.eigenvalue("X"))
+    def _suffer(self, fault: Fault | Noisy) -> float:
+        qubits = fault.qubits
+        if isinstance(fault, Fault) and is_uniform(fault.channel) and len(qubits) > 1:
+            share = self._depolarise(qubits, fault.channel.eigenvalue("X"))
         else:
-            matrix, error = _superoperator(channel)
+            matrix, error = fault[1:] if isinstance(fault, Noisy) else superoperator(fault.channel)
             share = self.multiply([*qubits, *[~qubit for qubit in qubits]], matrix) + error
         lost, self.size = self._in_trace_norm(share), norm(self.data)
         return lost
@@ -170,16 +168,3 @@ class Density(_State):
         self.data = self.data + other.data
         self.size += other.size
         return self._in_trace_norm(UNIT)
-
-
-@lru_cache(maxsize=256)
-def _superoperator(channel: Channel) -> tuple[Array, float]:
-    """On the rows and then the columns of its qubits, with its error in the Frobenius norm."""
-    if isinstance(channel, PauliChannel):
-        terms = [("I" * channel.width, 1 - channel.total), *channel.errors]
-        words = [(reduce(np.kron, [PAULIS[letter] for letter in word]), chance) for word, chance in terms]
-        matrix = np.sum([float(chance) * np.kron(word, word.conj()) for word, chance in words], axis=0)
-        return matrix, (len(terms) + 1) * UNIT * 2**channel.width
-    down, up, coherence = map(nearest, transfer(channel))
-    rows = [[1 - up, 0, 0, down], [0, coherence, 0, 0], [0, 0, coherence, 0], [up, 0, 0, 1 - down]]
-    return np.array(rows), 10 * UNIT

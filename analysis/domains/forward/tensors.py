@@ -10,7 +10,7 @@ import numpy as np
 from qasm_cost.analysis.domains.forward.circuits import Action, Enter, Move
 from qasm_cost.analysis.domains.forward.projectors import Gate
 from qasm_cost.analysis.domains.forward.rounding import UNIT, Array, nearest, norm, sum_error
-from qasm_cost.analysis.plan.steps import qubits_under
+from qasm_cost.analysis.plan.steps import Fault, qubits_under
 from qasm_cost.ir import numbers
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase
 
@@ -99,19 +99,19 @@ def matrix_of(gates: Sequence[Gate], qubits: Sequence[int]) -> tuple[Array, floa
     return tensor.data.reshape(size, size), error * math.sqrt(size)
 
 
-class _Group(NamedTuple):
+class Group(NamedTuple):
     qubits: set[int]
-    gates: list[Gate]
+    steps: list[Gate | Fault]
 
 
-def _joined(groups: Sequence[_Group]) -> _Group:
+def _joined(groups: Sequence[Group]) -> Group:
     qubits = {qubit for group in groups for qubit in group.qubits}
-    return _Group(qubits, [gate for group in groups for gate in group.gates])
+    return Group(qubits, [step for group in groups for step in group.steps])
 
 
-def _grouped(actions: Sequence[Action]) -> Iterator[_Group | Action]:
+def grouped(actions: Sequence[Action], width: int, *, with_faults: bool = False) -> Iterator[Group | Action]:
     """A group stays open, and later gates join it, until something that does not fit meets its qubits."""
-    groups: list[_Group] = []
+    groups: list[Group] = []
     for action in actions:
         if isinstance(action, Move):
             yield from groups
@@ -121,31 +121,32 @@ def _grouped(actions: Sequence[Action]) -> Iterator[_Group | Action]:
         qubits = {action.qubit} if isinstance(action, Enter) else {*qubits_under(action)}
         met = sorted([group for group in groups if group.qubits & qubits], key=lambda g: len(g.qubits))
         groups = [group for group in groups if not group.qubits & qubits]
-        if not isinstance(action, Phase | Hadamard) or len(qubits) > FUSED_WIDTH:
+        is_apart = len(qubits) > width or (isinstance(action, Fault) and not with_faults)
+        if is_apart or not isinstance(action, Phase | Hadamard | Fault):
             yield from [*met, action]
             continue
-        while len(qubits.union(*[group.qubits for group in met])) > FUSED_WIDTH:
+        while len(qubits.union(*[group.qubits for group in met])) > width:
             yield met.pop()
-        groups.append(_joined([*met, _Group(qubits, [action])]))
+        groups.append(_joined([*met, Group(qubits, [action])]))
     yield from groups
 
 
 def fused(actions: Sequence[Action]) -> list[Fused | Action]:
     """A pass over a long vector takes about as long for a few qubits' matrix as for one gate."""
-    packed: list[_Group | Action] = []
-    for part in _grouped(actions):
+    packed: list[Group | Action] = []
+    for part in grouped(actions, FUSED_WIDTH):
         last = packed[-1] if packed else None
         if (
-            isinstance(part, _Group)
-            and isinstance(last, _Group)
+            isinstance(part, Group)
+            and isinstance(last, Group)
             and len(last.qubits | part.qubits) <= FUSED_WIDTH
         ):
             packed[-1] = _joined([last, part])
         else:
             packed.append(part)
-    return [_as_matrix(part) if isinstance(part, _Group) else part for part in packed]
+    return [_as_matrix(part) if isinstance(part, Group) else part for part in packed]
 
 
-def _as_matrix(group: _Group) -> Fused:
+def _as_matrix(group: Group) -> Fused:
     qubits = tuple(sorted(group.qubits))
-    return Fused(qubits, *matrix_of(group.gates, qubits))
+    return Fused(qubits, *matrix_of([step for step in group.steps if not isinstance(step, Fault)], qubits))

@@ -102,6 +102,19 @@ def test_noise_inside_a_swap(noise):
     check_encloses(forward(body, noise=noise).report.metrics["gates"], simulated(body, noise=noise))
 
 
+def test_kept_state_with_noise_and_damping():
+    body = """qubit[4] q; reset q; bit m = 0;
+        while (!m) { ry(0.7) q[0]; cx q[0], q[1]; cry(1.9) q[1], q[2]; crx(1.3) q[2], q[3]; cz q[3], q[0];
+        \n// @cost.noise amplitude_damping(0.1) q[1]\n m = measure q[3]; }"""
+    check_encloses(forward(body, noise=0.02).report.metrics["gates"], simulated(body, noise=0.02))
+
+
+def test_a_gate_that_steers_nothing_is_priced_by_its_angle():
+    """Of the 100 multiples of pi/8, the 50 odd ones are rotations."""
+    body = "qubit q; int k = 0; while (k < 100) { k += 1; rz(pi * k / 8) q; }"
+    assert forward(body, "rotations").report.metrics["rotations"].zero_state == pytest.approx(50)
+
+
 def test_routing_over_more_qubits_than_can_be_kept():
     hops = [ROUTED.format(f"q[{k}]", f"q[{k + 1}]") for k in range(13)]
     body = f"""qubit[14] q; reset q; bit m = 0;
