@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from qasm_cost.analysis.plan.clocks import times
 from qasm_cost.analysis.plan.clocks.times import Form, Number, Symbol, Terms, Time, forms_of
+from qasm_cost.ir.effort import spend
 
 
 def by_way(symbol: Symbol, cases: Sequence[Time], decided: Sequence[int]) -> Time:
@@ -28,6 +29,8 @@ def by_count(symbol: Symbol, cases: Sequence[Time], slopes: Mapping[tuple[Terms,
 
 def worst(cases: Sequence[Time]) -> Time:
     """A bound that needs no symbol. Only the forms that every case reaches stay exact."""
+    cases = list(dict.fromkeys(cases))
+    spend(len(cases) ** 2)
     exact = [[form for form in forms_of(case) if not form.is_loose] for case in cases]
     return times.peak(
         form if all(times.covers(forms, [form]) for forms in exact) else form._replace(is_loose=True)

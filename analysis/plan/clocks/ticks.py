@@ -11,6 +11,7 @@ from dataclasses import replace
 from qasm_cost.analysis.machine.durations import Durations
 from qasm_cost.analysis.machine.metrics import schedule_label
 from qasm_cost.analysis.plan.clocks.board import Stepper
+from qasm_cost.analysis.plan.clocks.cells import without_unread_cells
 from qasm_cost.analysis.plan.clocks.loops import Loops
 from qasm_cost.analysis.plan.clocks.stretches import time_part
 from qasm_cost.analysis.plan.clocks.writer import Writer
@@ -24,7 +25,7 @@ def with_schedules(program: cfg.Program, schedules: Mapping[str, Durations]) -> 
     """
     marked = [loop._replace(is_timed_apart=_overlaps_its_neighbours(program, loop)) for loop in program.loops]
     program = replace(program, loops=tuple(marked), schedules=frozenset(schedules))
-    writer = Writer(program)
+    writer, program = Writer(program), without_unread_cells(program)
     for name, durations in schedules.items():
         stepper = Stepper(durations)
         loops = Loops(program, stepper)

@@ -12,7 +12,7 @@ from flint import fmpq
 
 Number: TypeAlias = int | fmpq
 
-_MOST_FORMS = 8
+_MOST_FORMS = 12
 _MOST_TERMS = 200
 
 
