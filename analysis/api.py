@@ -33,7 +33,7 @@ class Settings(TypedDict, total=False):
     metrics: str | Iterable[str]
     cost_model: StrPath | Mapping[str, Mapping[str, object]] | None
     noise: float | Fraction | StrPath | Mapping[str, object] | None
-    device: "StrPath | Mapping[str, object] | BackendV2 | Target | None"
+    device: "StrPath | dict[str, object] | BackendV2 | Target | None"
     latency: str | None
     noise_shares: bool
     inputs: Mapping[str, str | float | Fraction]

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -23,17 +24,32 @@ _FINEST_STEP = 1000
 
 def load_device(path: Path) -> Device:
     """Raises UsageError, naming the file and the place in it."""
+    device = parse_device(_read(path, "backend properties"), str(path), path.stem)
+    return replace(device, dt_ns=device.dt_ns or _dt_beside(path))
+
+
+def _dt_beside(path: Path) -> Fraction | None:
+    """IBM keeps dt in the configuration, which its snapshots put beside the properties."""
+    other = path.with_name(path.name.replace("props_", "conf_", 1))
+    if not path.name.startswith("props_") or not other.is_file():
+        return None
+    document = _read(other, "a backend's configuration")
+    with _at(str(other)):
+        dt = document.get("dt") if isinstance(document, Mapping) else None
+        return _Values([{"name": "dt", "unit": "ns", "value": dt}]).lifetime("dt")
+
+
+def _read(path: Path, what: str) -> object:
     try:
         with path.open("rb") as file:
             data = file.read(_MOST_BYTES + 1)
         if len(data) > _MOST_BYTES:
-            raise UsageError(f"{path} is too large to be backend properties")
-        document = json.loads(data, parse_float=Decimal)
+            raise UsageError(f"{path} is too large to be {what}")
+        return json.loads(data, parse_float=Decimal)
     except OSError as error:
         raise UsageError(f"cannot read {path}: {error.strerror}") from None
     except (ValueError, ArithmeticError, RecursionError) as error:
-        raise UsageError(f"{path} is not backend properties, which are JSON: {error}") from None
-    return parse_device(document, str(path), path.stem)
+        raise UsageError(f"{path} is not {what} in JSON: {error}") from None
 
 
 def parse_device(document: object, origin: str, default_name: str) -> Device:

@@ -17,6 +17,7 @@ def device_from(source: object) -> Device:
     """Raises UsageError, or TypeError for an object of another kind."""
     if isinstance(source, str | os.PathLike):
         return load_device(Path(source))
+    # Not any mapping, as a Target is one.
     return parse_device(source if isinstance(source, dict) else _properties(source), "device", "device")
 
 
@@ -37,7 +38,8 @@ def _properties(source: Any) -> dict[str, Any]:
     transpiler = sys.modules.get("qiskit.transpiler")
     target = getattr(source, "target", source)
     if transpiler is None or not isinstance(target, transpiler.Target):
-        raise TypeError(f"device is a path, a Qiskit backend or a Target, not {type(source).__name__}")
+        kinds = "a path, a dict of backend properties, a Qiskit backend or a Target"
+        raise TypeError(f"device is {kinds}, not {type(source).__name__}")
     gates = [
         {"gate": name, "qubits": qubits, "parameters": _parameters(known)}
         for name in target.operation_names

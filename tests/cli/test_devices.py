@@ -41,7 +41,7 @@ def test_the_noise_is_that_of_each_qubit(cli):
     call = run(cli, "reset $1; x $1; bit b = measure $1;", "--expect", "b")
     cost = call.file["metrics"]["expect:b"]
     assert Fraction(cost["expression"]) == Fraction("0.9997") * Fraction("0.97") + Fraction("0.0003") / 100
-    assert "illustrative" in call.file["noise"]["description"]
+    assert "example_chip" in call.file["noise"]["description"]
     assert any("delay" in assumption for assumption in cost["assumptions"])
     # T1 is 100 us, and 25,000 samples last as long.
     call = run(cli, "reset $1; x $1; delay[25000dt] $1; bit b = measure $1;", "--expect", "b")
@@ -94,7 +94,7 @@ def test_what_the_device_lacks_is_an_error_at_its_line(cli, line, cause):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("{", "", "are JSON"),
+        ("{", "", "not backend properties in JSON"),
         ('"gates"', '"basis_gates"', "a backend's configuration"),
         ('"gate_length"', '"length"', "gates[0], rz on [0]: it has no gate_length"),
         ('"us"', '"fortnights"', "qubits[0]: T1 has the unknown unit 'fortnights'"),
@@ -133,6 +133,16 @@ def test_a_delay_in_samples_needs_dt(cli, device):
     write("device.json", json.dumps(device | {"general": []}))
     call = run(cli, "delay[8dt] $0;")
     assert call.code == 2 and "dt" in call.file["diagnostics"][0]["message"]
+
+
+def test_dt_may_come_from_ibms_configuration_beside_the_properties(cli, device):
+    write("props_chip.json", json.dumps(device | {"general": []}))
+    write("conf_chip.json", '{"dt": 0.2222222222222222}')
+    report = qasm_cost.analyze("delay[18dt] $0;", device="props_chip.json", metrics="duration_ns")
+    assert report.metrics["duration_ns"].expression == "4"
+    write("conf_chip.json", '{"dt": "short"}')
+    call = cli("parity.qasm", "--device", "props_chip.json")
+    assert call.code == 2 and "conf_chip.json: dt" in call.err
 
 
 def test_the_configuration_names_them_and_flags_win(cli):

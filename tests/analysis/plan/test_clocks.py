@@ -85,6 +85,17 @@ def test_a_wait_does_not_vanish_because_a_value_is_known(body, time):
     assert exactly(f"bit m = measure c; {body}") == time
 
 
+def test_twelve_corrections_side_by_side_are_exact():
+    body = "qubit[12] r; reset r; h r; bit[12] m = measure r; for int i in [0:11] if (m[i]) x r[i];"
+    assert exactly(body) == FLIP + 11 - 2**-12
+
+
+def test_a_value_that_nothing_reads_delays_nothing():
+    body = "input uint[4] n; bit[16] record; for int i in [1:n] record[i] = flip(c);"
+    cost = time_of(body)
+    assert (cost.status, value_of(cost, n=9)) == ("exact", 9 * FLIP)
+
+
 def test_a_test_of_constants_and_counters_is_no_run_time_test():
     # The pairs 01, 02, then 03 with 12, then 13 and 23.
     assert exactly("for int i in [0:3] for int j in [0:3] if (i < j) cx q[i], q[j];") == 5 * 4
