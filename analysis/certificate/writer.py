@@ -74,6 +74,7 @@ class _Writer:
 
     def total(self, name: str, answer: Answer, method: Method) -> dict[str, Any]:
         stated = _stated(answer.cost)
+        stated = stated._replace(at_least=None) if answer.from_zero else stated
         proof = self.proof(method, partial(self._checker.total, stated, list(answer.charges), method))
         return {"metric": name, **stated._asdict(), **proof}
 
@@ -122,7 +123,8 @@ def certify(
                 Diagnostic("warning", "uncertified", f"the certificate lacks {what}: {problem}", span)
             )
 
-    for name, answer in answers.items():
+    lower_ends = [(name, answer.from_zero) for name, answer in answers.items() if answer.from_zero]
+    for name, answer in [*answers.items(), *lower_ends]:
         if answer.is_finite and answer.method is not None:
             with or_warning(f"`{name}`", Span(1, 1)):
                 claims.append(writer.total(name, answer, answer.method))

@@ -45,6 +45,8 @@ class Answer(NamedTuple):
     qubits: tuple[int, ...] = ()
     """Those on whose start state that depends."""
     charges: tuple[Charges, ...] = ()
+    from_zero: "Answer | None" = None
+    """The tighter answer for the all-zero start, if `at_least` comes from there."""
 
     @property
     def is_finite(self) -> bool:
@@ -283,7 +285,15 @@ class MetricSearch:
             found.cost, reason=reason or found.cost.reason, assumptions=self._session.assumed_by(found.method)
         )
         cost = never_negative(cost) if len(self._charges) == 1 else cost
-        return found._replace(cost=cost, charges=tuple(self._charges))
+        return self._with_lower_end(found._replace(cost=cost, charges=tuple(self._charges)))
+
+    def _with_lower_end(self, found: Answer) -> Answer:
+        """A loose bound for every start state borrows it from the runs from the all-zero start."""
+        zero = self._followed.get("zero")
+        if zero is None or not found.is_finite or not _gap(zero.cost) <= _WIDE < _gap(found.cost):
+            return found
+        cost = replace(found.cost, at_least=zero.cost.at_least)
+        return found._replace(cost=cost, from_zero=zero._replace(charges=found.charges))
 
     def _why_not(self, interruption: str | None) -> str:
         why = self._why_not_backwards(interruption)

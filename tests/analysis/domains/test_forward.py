@@ -52,8 +52,6 @@ PROGRAMS = ALTERNATING | {
         crx(2.1) q[0], q[2]; b = measure q[2]; }""",
     "kept state and an angle that a counter sets": """qubit[2] q; reset q; bit m = 0; int k = 0;
         while (!m) { ry(0.4 + k) q[0]; crx(1.2) q[0], q[1]; m = measure q[1]; k = (k + 1) % 3; }""",
-    "a float that outcomes set": """qubit q; float phi = 0.3; bit m;
-        for int k in [0:6] { reset q; ry(1 + phi) q; m = measure q; if (m) { phi += 1; x q; } phi /= 2; }""",
     "a register that is summed": SCORED % "score += int(c[i] ^ c[(i + 1) % 6]);",
     "a register that is tested bit by bit": SCORED % "if (c[i]) score += 1; else c[(i + 2) % 6] = 1;",
 }
@@ -113,6 +111,16 @@ def test_a_gate_that_steers_nothing_is_priced_by_its_angle():
     """Of the 100 multiples of pi/8, the 50 odd ones are rotations."""
     body = "qubit q; int k = 0; while (k < 100) { k += 1; rz(pi * k / 8) q; }"
     assert forward(body, "rotations").report.metrics["rotations"].zero_state == pytest.approx(50)
+
+
+def test_a_loose_bound_for_every_start_has_the_lower_end_of_the_runs_from_zero():
+    body = """qubit q; float phi = 0.3;
+        for int k in [0:6] { ry(1 + phi) q; bit m = measure q; if (m) { phi += 1; x q; } phi /= 2; }"""
+    outcome = forward(body, domain="auto", certificate=True)
+    cost = outcome.report.metrics["gates"]
+    assert (cost.initial, cost.at_least) == ("any", pytest.approx(simulated(body), rel=1e-9))
+    assert cost.at_least in [claim["at_least"] for claim in outcome.certificate["claims"]]
+    assert refusal(HEADER + body, outcome.certificate) is None
 
 
 def test_routing_over_more_qubits_than_can_be_kept():
