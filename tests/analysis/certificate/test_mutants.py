@@ -9,19 +9,20 @@ from tests.differential.claims.verdict import Verdict
 from tests.differential.mutation.subjects import SUBJECTS
 
 
-def verdict_on(subject, mutants):
-    rng, verdict = random.Random(subject.case.text), Verdict()
-    for _ in range(mutants):
-        subject.try_mutant(rng, [], verdict)
-    return verdict
-
-
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_what_is_accepted_is_true(name):
-    assert verdict_on(SUBJECTS[name](), 8).findings == []
+    subject, rng, verdict = SUBJECTS[name](), random.Random(name), Verdict()
+    for _ in range(8):
+        subject.try_mutant(rng, [], verdict)
+    assert verdict.findings == []
 
 
-def test_a_verifier_that_skips_an_inequality_is_caught(monkeypatch):
-    subject = SUBJECTS["priced"]()
+@pytest.mark.parametrize("name", ["priced", "restart", "turned count", "overlapping", "on a device"])
+def test_a_verifier_that_skips_an_inequality_is_caught(name, monkeypatch):
+    subject, rng, verdict = SUBJECTS[name](), random.Random(0), Verdict()
     monkeypatch.setattr(positivity, "check", lambda *_: True)
-    assert {finding.kind for finding in verdict_on(subject, 40).findings} & {"unsound", "loop-unsound"}
+    for _ in range(200):
+        subject.try_mutant(rng, [], verdict)
+        if any("unsound" in finding.kind for finding in verdict.findings):
+            return
+    pytest.fail("no false claim was found")

@@ -78,8 +78,8 @@ class Subject:
             truth = self._truths.setdefault((id(case), metric), Truth(case._replace(metrics=(metric,))))
             try:
                 verdict.findings += _false_claims(truth, metric, line, cost)
-            except ZeroDivisionError:
-                # Where its divisor is 0 an expression claims nothing, but the figures beside it do.
+            except (ZeroDivisionError, NameError):
+                # An expression may have no value, or name an angle of its own. Its figures still count.
                 figures = replace(cost, status="bound", expression="1e300")
                 verdict.findings += _false_claims(truth, metric, line, figures)
         return case.text, mutant
