@@ -118,6 +118,13 @@ class _Sweeps:
         factor = self._ratio.abs_upper() ** further if self._ratio is not None and further > 0 else 1
         return self._chances[: rounds + 1][-1] * factor / self._entering
 
+    def by_the_mean(self, rounds: int, mean: fmpq) -> arb | None:
+        """The chances add up to the mean, so those that were not reached share what the others leave."""
+        further = rounds + 1 - len(self._chances)
+        if further <= 0 or not self._entering > 0:
+            return None
+        return (mean - sum(self._chances, arb(0)) / self._entering) / further
+
 
 class ForwardTail:
     def __init__(self, enclosures: Enclosures, site: Site) -> None:
@@ -144,8 +151,9 @@ class ForwardTail:
         ]
         if sweeps := self._sweeps:
             self._is_stuck = self._is_stuck or not effort.within(_ALLOWANCE, lambda: sweeps.extend(rounds))
-            chance = sweeps.beyond(rounds)
-            bounds += [] if chance is None else [numbers.ceiling(chance)]
+            chances = [sweeps.beyond(rounds)]
+            chances += [sweeps.by_the_mean(rounds, self._mean)] if self._is_stuck and self._mean else []
+            bounds += [numbers.ceiling(chance) for chance in chances if chance is not None]
         return min(bounds)
 
     def rounds_for(self, risk: fmpq) -> int | None:
