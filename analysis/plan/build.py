@@ -113,6 +113,20 @@ class Plan:
             computed = [*assigns, *priced, *([part.branch] if part.branch else [])]
             if any(each.span in self.program.may_overflow for each in computed):
                 found.add(cfg.Assumption.NO_OVERFLOW)
+        return found | self._assumed_by_recipes()
+
+    def _assumed_by_recipes(self) -> set[cfg.Assumption]:
+        """Slicing drops a variable that only sets an angle, but a forward run reads it."""
+        operations = [part for origin in self.fused.home for part in self.program.blocks[origin].operations]
+        readers = [
+            part
+            for part in operations
+            if isinstance(part, cfg.Gate | cfg.Havoc | cfg.Compute) and part.recipe is not None
+        ]
+        assigns = [part for part in operations if isinstance(part, cfg.Assign)] if readers else []
+        found = {cfg.Assumption.ZERO for assign in assigns if assign.implicit}
+        if any(part.span in self.program.may_overflow for parts in (assigns, readers) for part in parts):
+            found.add(cfg.Assumption.NO_OVERFLOW)
         return found
 
     def _tests(self, cycle: Cycle) -> list[Diagram]:

@@ -123,6 +123,13 @@ def test_a_loose_bound_for_every_start_has_the_lower_end_of_the_runs_from_zero()
     assert refusal(HEADER + body, outcome.certificate) is None
 
 
+@pytest.mark.parametrize(("declaration", "word"), [("int[16] w;", "is 0"), ("int w = 1;", "overflow")])
+def test_a_variable_that_only_sets_an_angle_brings_its_assumption(declaration, word):
+    body = f"""qubit q; {declaration} uint[8] k = 0;
+        while (k < 70) {{ k += 1; w += 3; reset q; ry(w) q; bit m = measure q; if (m) x q; }}"""
+    assert any(word in each for each in forward(body).report.metrics["gates"].assumptions)
+
+
 def test_routing_over_more_qubits_than_can_be_kept():
     hops = [ROUTED.format(f"q[{k}]", f"q[{k + 1}]") for k in range(13)]
     body = f"""qubit[14] q; reset q; bit m = 0;
