@@ -105,7 +105,7 @@ class Compiler:
             return self._logic(some if expr.operator == "!=" else Op("not", (some,)))
         if (expr.operator, expr.args[-1]) in _PARITIES and (bits := _digits(expr.args[0])):
             odd = [bit for bit, weight in bits if weight % 2]
-            return self._value(reduce(lambda rest, bit: Op("^", (rest, bit)), odd, 0))
+            return self._value(reduce(lambda rest, bit: Op("^", (bit, rest)), odd[::-1], 0))
         first, *others = values = [self._value(arg) for arg in expr.args]
         if expr.operator == "+":
             return algebra.add(*values)

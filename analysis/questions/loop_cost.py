@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from qasm_cost.analysis.domains.methods import EITHER_WAY, FORWARD, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.algebra import keep
-from qasm_cost.analysis.expectation.diagram import constant
+from qasm_cost.analysis.expectation.diagram import Diagram, constant, leaves
 from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.questions.total import Answer
@@ -24,6 +24,7 @@ from qasm_cost.ir import numbers
 from qasm_cost.ir.diagnostics import Span
 
 _NOTHING = Cost("exact", "any", "0", 0.0, 0.0, _ceiling=(Fraction(0), Fraction(0)), at_least=0.0)
+_MAX_CASES = 256
 _PAULI = Method("pauli", "any")
 
 
@@ -118,6 +119,7 @@ class LoopCosts:
             ):
                 return cost
             return Cost("unknown", initial, reason=reason)
+        found = _shortened(found)
         cost = self._printed.get((found, initial)) or replace(
             never_negative(finite_cost([found], site.given, session.names, initial)),
             assumptions=session.assumed_by(method),
@@ -144,6 +146,19 @@ class LoopCosts:
             return None
         reason = divergence.why_infinite(prover.plan, finding)
         return Cost("infinite", initial, reason=reason, assumptions=session.assumptions)
+
+
+def _shortened(found: Bound) -> Bound:
+    """Its largest value, in place of a table of numbers that is too long to read, as one over parities is."""
+
+    @cache
+    def cases(part: Diagram) -> int:
+        return sum(map(cases, part.children)) if part.children else int(bool(part.terms))
+
+    ends = [part.terms for part in leaves(found.value)]
+    if any(any(key) for terms in ends for key in terms) or cases(found.value) <= _MAX_CASES:
+        return found
+    return Bound(constant(max(numbers.ceiling(value) for terms in ends for value in terms.values())), True)
 
 
 def _dearest(costs: list[Cost]) -> Cost:

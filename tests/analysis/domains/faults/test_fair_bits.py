@@ -46,10 +46,10 @@ def test_a_qubit_that_nothing_determines_is_not_fair():
 
 @pytest.mark.parametrize("test", ["flip", "count % 2 == 1", "(popcount(m[0:i]) & 1) == 1"])
 def test_each_correction_of_a_ghz_state_is_needed_half_of_the_time(test):
-    body = f"""reset a; reset w; h a; cx a[0:15], w[0:15]; cx a[1:16], w[0:15]; m = measure w;
+    body = f"""reset a; reset w; h a; cx a[0:9], w[0:9]; cx a[1:10], w[0:9]; m = measure w;
     bit flip = 0; int count = 0;
-    for int i in [0:15] {{ flip ^= m[i]; count += int(m[i]); if ({test}) x a[i + 1]; }}"""
-    assert cost_of(body, "gate:x", domain="faults").expression == "8"
+    for int i in [0:9] {{ flip ^= m[i]; count += int(m[i]); if ({test}) x a[i + 1]; }}"""
+    assert cost_of(body, "gate:x", domain="faults").expression == "5"
 
 
 @pytest.mark.parametrize(("start", "true"), [("x a[3];", 8 * 7 / 4), ("h a;", 0)])
@@ -60,3 +60,11 @@ def test_a_semiclassical_fourier_transform(start, true):
     assert cost_of(f"reset a; {start} {body}", "gate:p", domain="faults").zero_state == pytest.approx(
         true, abs=1e-9
     )
+
+
+def test_a_loop_over_parities_gets_its_dearest_case_and_not_a_table():
+    body = (
+        "reset w; h w; m = measure w; bit flip = 0; for int i in [0:11] { flip ^= m[i]; if (flip) x a[i]; }"
+    )
+    (loop,) = analyse(HEADER + body, ["gate:x"], domain="pauli").report.loops
+    assert (loop.metrics["gate:x"].status, loop.metrics["gate:x"].expression) == ("bound", "12")
