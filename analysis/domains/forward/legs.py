@@ -13,12 +13,20 @@ from qasm_cost.analysis.domains.forward import rounding
 from qasm_cost.analysis.domains.forward.channels import Noisy, fused_with_noise, harmless_share
 from qasm_cost.analysis.domains.forward.circuits import Action, Gates, members
 from qasm_cost.analysis.domains.forward.rounding import SAFE, Array, Matrix, enclosure, norm
-from qasm_cost.analysis.domains.forward.shapes import PASSES, Frame, Shape, Stage, estimate
+from qasm_cost.analysis.domains.forward.shapes import (
+    AMPLITUDES_PER_UNIT,
+    MAX_AMPLITUDES,
+    PASSES,
+    Frame,
+    Shape,
+    Stage,
+    estimate,
+)
 from qasm_cost.analysis.domains.forward.states import Branches, Density
 from qasm_cost.analysis.domains.forward.tensors import Fused, fused
 from qasm_cost.analysis.plan.steps import Fault
 from qasm_cost.ir import numbers
-from qasm_cost.ir.effort import deadline
+from qasm_cost.ir.effort import TooLargeError, deadline, spend
 
 State = TypeVar("State", Branches, Density)
 Fork = tuple[int, int]
@@ -56,12 +64,19 @@ class Leg:
 
     def _actions(self, gates: Gates, careful: bool) -> Sequence[Noisy | Fused | Action]:
         if (gates, careful) not in self._programs:
-            _, as_density, width = self.estimate
+            _, as_density, width, _ = self.estimate
             is_long = width + (width if as_density else len(self.qubits)) >= _FUSED_FROM
             self._programs[gates, careful] = (
                 (fused(gates.steps) if is_long else gates.steps) if careful else fused_with_noise(gates.steps)
             )
         return self._programs[gates, careful]
+
+    def _check_room(self, amplitudes: int) -> None:
+        deadline().check()
+        if self.estimate.is_hopeful:
+            spend(amplitudes // AMPLITUDES_PER_UNIT)
+            if amplitudes > MAX_AMPLITUDES:
+                raise TooLargeError(f"its mixed state on {self.estimate.width} qubits is too large to hold")
 
     def _walk(
         self, first: State, error: float, weigh: Callable[[Fork, State, float], None], *, careful: bool = True
@@ -76,9 +91,12 @@ class Leg:
             if gates is None:
                 yield position, state, error * SAFE
                 continue
+            error += state.compress()
+            held = sum([other.data.size for other in states.values()]) if self.estimate.is_hopeful else 0
+            self._check_room(held + state.data.size)
             for action in self._actions(gates, careful):
-                deadline().check()
                 error += state.act(action)
+                self._check_room(held + state.data.size)
             for index, (outcome, chance, target) in enumerate(edges):
                 if qubit is not None and outcome is not None:
                     child = state.collapsed(qubit, outcome)
@@ -121,7 +139,8 @@ class Leg:
     def heaviest_operator(self, arrival: int) -> Array | None:
         """Only about right, where there is noise."""
         if self._faults and self.dimension >= _WORTH_AN_OPERATOR:
-            operator = Leg(tuple(map(_without_faults, self.shape))).heaviest_operator(arrival)
+            quiet = Leg(tuple(map(_without_faults, self.shape)))
+            operator = None if quiet.estimate.is_hopeful else quiet.heaviest_operator(arrival)
             share = math.prod([harmless_share(fault.channel) for fault in self._faults])
             return None if operator is None else operator * math.sqrt(share)
         if self.estimate.as_density or self.estimate.work == math.inf:

@@ -12,13 +12,12 @@ import networkx as nx
 
 from qasm_cost.analysis.domains.forward.graph import Node
 from qasm_cost.analysis.domains.forward.legs import Leg
-from qasm_cost.analysis.domains.forward.shapes import MAX_AMPLITUDES, Frame, Shape, Stage
+from qasm_cost.analysis.domains.forward.shapes import AMPLITUDES_PER_UNIT, MAX_AMPLITUDES, Frame, Shape, Stage
 from qasm_cost.ir.effort import TooLargeError, spend
 
 MAX_KEPT_QUBITS = 10
 MAX_WORK = 4 * 10**10
 """In amplitudes times steps: about a minute."""
-_AMPLITUDES_PER_UNIT = 50_000
 _SMALL_COMPONENT = 200
 
 
@@ -115,4 +114,4 @@ class Network:
             entries += leg.dimension**2
         if work > MAX_WORK or entries > MAX_AMPLITUDES // 4:
             raise TooLargeError("its state vectors take too much work")
-        spend(int(work) // _AMPLITUDES_PER_UNIT)
+        spend(int(work) // AMPLITUDES_PER_UNIT)

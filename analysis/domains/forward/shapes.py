@@ -11,6 +11,8 @@ from qasm_cost.analysis.plan.steps import Clear, Fault
 
 MAX_AMPLITUDES = 1 << 23
 """Held at one time. A gate needs room for two more copies."""
+AMPLITUDES_PER_UNIT = 50_000
+"""Times steps, for one unit on the meter of work."""
 PASSES = 25
 """About how often a solver sends a matrix along a leg."""
 _PER_STEP = 4000
@@ -50,11 +52,15 @@ class Estimate(NamedTuple):
     as_density: bool
     width: int
     """The most qubits that are held at once."""
+    is_hopeful: bool = False
+    """Whether it fits only if branches turn out to be multiples of each other, as after a gadget's fix-up."""
 
 
-def _estimate(shape: Shape, *, as_density: bool) -> Estimate:
+def _estimate(shape: Shape, *, as_density: bool, is_hopeful: bool = False) -> Estimate:
     def size(qubits: int, branches: int) -> int:
-        return 1 << 2 * qubits if as_density else branches * shape[0].dimension << qubits
+        return (
+            1 << 2 * qubits if as_density else (1 if is_hopeful else branches) * shape[0].dimension << qubits
+        )
 
     waiting = {0: 1}
     """The number of branches at each stage that holds a state."""
@@ -80,7 +86,7 @@ def _estimate(shape: Shape, *, as_density: bool) -> Estimate:
         if not fits:
             return Estimate(math.inf, as_density, widest)
     repeats = PASSES if as_density and shape[0].live else 1
-    return Estimate(work * repeats * (2 if as_density else 1), as_density, widest)
+    return Estimate(work * repeats * (2 if as_density else 1), as_density, widest, is_hopeful)
 
 
 def estimate(shape: Shape) -> Estimate:
@@ -88,4 +94,7 @@ def estimate(shape: Shape) -> Estimate:
     vectors = _estimate(shape, as_density=False)
     if vectors.work < 4 * _PER_STEP * len(shape) + 4**vectors.width:
         return vectors
-    return min(vectors, _estimate(shape, as_density=True), key=lambda e: (e.work, -e.width))
+    best = min(vectors, _estimate(shape, as_density=True), key=lambda e: (e.work, -e.width))
+    if best.work < math.inf:
+        return best
+    return min(best, _estimate(shape, as_density=False, is_hopeful=True), key=lambda e: e.work)

@@ -12,9 +12,13 @@ import numpy as np
 
 from qasm_cost.analysis.domains.forward.channels import Noisy, is_uniform, superoperator
 from qasm_cost.analysis.domains.forward.circuits import Action, Enter, Move
-from qasm_cost.analysis.domains.forward.rounding import SAFE, UNIT, Array, norm
+from qasm_cost.analysis.domains.forward.rounding import SAFE, UNIT, Array, norm, product, sum_error
 from qasm_cost.analysis.domains.forward.tensors import Fused, Tensor
 from qasm_cost.analysis.plan.steps import Clear, Fault
+
+_MAX_COMPRESSED = 16
+_COMPRESSED_FROM = 1 << 12
+_NEGLIGIBLE = 1e-13
 
 
 class _State(Tensor):
@@ -27,6 +31,9 @@ class _State(Tensor):
 
     def _labels_of(self, qubit: int) -> tuple[int, ...]:
         raise NotImplementedError
+
+    def compress(self) -> float:
+        return 0
 
     def copy(self) -> Self:
         return type(self)(self.data.copy(), self.labels)
@@ -65,14 +72,31 @@ class Branches(_State):
             rounding = self.multiply(action.qubits, action.matrix)
             return rounding * self.size + action.error * min(self.size, SAFE)
         if isinstance(action, Enter):
+            error = self.compress()
             self._enter(action.qubit, action.bit)
-        elif isinstance(action, Move):
+            return error
+        if isinstance(action, Move):
             self._move(action)
-        elif isinstance(action, Clear):
-            return self.discard([action.qubit])
-        else:
-            return self.apply(action) * self.size
-        return 0
+            return 0
+        return self.discard([action.qubit]) if isinstance(action, Clear) else self.apply(action) * self.size
+
+    def compress(self) -> float:
+        """Nobody looks at the branches, so a unitary may mix them. Those that it leaves near 0 go."""
+        count = self.data.shape[-2]
+        if not 1 < count <= _MAX_COMPRESSED or self.data.size < _COMPRESSED_FROM:
+            return 0
+        by_branch = np.moveaxis(self.data, -2, 0)
+        rows = by_branch.reshape(count, -1)
+        weights, mixing = np.linalg.eigh(rows @ rows.conj().T)
+        if weights[0] > _NEGLIGIBLE * weights[-1]:
+            return 0
+        rows = mixing.conj().T @ rows
+        sizes = np.array([norm(row) for row in rows])
+        is_kept = (sizes > _NEGLIGIBLE * self.size) | (sizes == sizes.max())
+        self.data = np.moveaxis(rows[is_kept].reshape(-1, *by_branch.shape[1:]), 0, -2)
+        products, lost = product(mixing.conj().T, mixing)
+        share = norm(products - np.eye(count)) + lost + sum_error(count) * norm(mixing)
+        return share * self.size + math.hypot(*sizes[~is_kept])
 
     def discard(self, qubits: list[int]) -> float:
         kept = self.without(*qubits)

@@ -130,6 +130,16 @@ def test_a_variable_that_only_sets_an_angle_brings_its_assumption(declaration, w
     assert any(word in each for each in forward(body).report.metrics["gates"].assumptions)
 
 
+def test_gadgets_in_a_wide_round():
+    """Whatever its outcome, each of the 21 turns the phase of a cat state by pi/4."""
+    body = """qubit[12] q; qubit a; bit m = 0;
+        while (!m) { reset q; h q[0]; rz(0.9) q[0]; for int i in [0:10] { cx q[i], q[i + 1]; }
+        for int i in [0:20] { reset a; h a; t a; cx q[i % 12], a; bit b = measure a; if (b) s q[i % 12]; }
+        for int i in [10:-1:0] { cx q[i], q[i + 1]; } h q[0]; m = measure q[0]; }"""
+    cost = forward(body, "iterations").report.metrics["iterations"]
+    check_encloses(cost, math.sin((0.9 + 21 * math.pi / 4) / 2) ** -2)
+
+
 def test_routing_over_more_qubits_than_can_be_kept():
     hops = [ROUTED.format(f"q[{k}]", f"q[{k + 1}]") for k in range(13)]
     body = f"""qubit[14] q; reset q; bit m = 0;
