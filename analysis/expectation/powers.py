@@ -18,6 +18,7 @@ Range = Callable[[Polynomial], Interval]
 
 _MAX_BITS = 1 << 16
 _SHORT_BITS = 100
+_TINY = fmpq(1, 1 << 16)
 _MAX_LOG = 1000
 """Of a bound on a power. A number with more bits than this is of no use as one."""
 
@@ -90,6 +91,12 @@ def _end(base: Exact, exponent: Limit, *, up: bool) -> fmpq | None:
         return _short(raised(base, whole) if is_short else numbers.ball(base) ** whole, up=up)
 
 
+def _floor(base: Exact, exponent: Limit) -> fmpq:
+    """For a premise. A tiny floor says little more than 0, and its digits would burden every system."""
+    least = _end(base, exponent, up=False)
+    return least if least and least > _TINY else numbers.ZERO
+
+
 def whole_range(factor: Power, value_range: Range) -> Interval:
     low, high = value_range(dict(factor.exponent))
     least, most = _end(factor.base, low, up=False), _end(factor.base, high, up=True)
@@ -110,7 +117,7 @@ def _own_facts(symbol: int, factor: Power, value_range: Range) -> Iterator[Polyn
     base, exponent = factor.base, dict(factor.exponent)
     itself, one = dict(poly.form_of(symbol)), poly.constant(1)
     low, high = value_range(exponent)
-    least, most = _end(base, low, up=False) or numbers.ZERO, _end(base, high, up=True)
+    least, most = _floor(base, low), _end(base, high, up=True)
     with ctx.workprec(128):
         slope = _short(base - 1, up=False)
     yield _cleared((numbers.ONE, itself), (-least, one))
@@ -131,10 +138,10 @@ def facts(symbols: Iterable[int], value_range: Range) -> Iterator[Polynomial]:
     for (large, (base, above)), (small, other) in permutations(found, 2):
         gap = poly.add(dict(above), dict(other.exponent), -1)
         low = value_range(gap)[0]
-        ratio = _end(base, low, up=False) if base == other.base and isinstance(low, int) else None
+        ratio = _floor(base, low) if base == other.base and isinstance(low, int) else None
         if ratio:
             # Bernoulli's inequality again, for the quotient of the two.
-            least = _end(base, value_range(dict(other.exponent))[0], up=False) or numbers.ZERO
+            least = _floor(base, value_range(dict(other.exponent))[0])
             with ctx.workprec(128):
                 slope = ratio * least * _short(base - 1, up=False)
             beyond = poly.add(gap, poly.constant(-int(low)))

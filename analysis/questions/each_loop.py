@@ -1,5 +1,6 @@
 """Collects what is reported about each loop statement: costs, shares of the total, and tails."""
 
+import math
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial
@@ -22,6 +23,7 @@ from qasm_cost.analysis.transformer.equation import Bound, UnprovedError
 from qasm_cost.ir import numbers
 from qasm_cost.ir.cfg import Loop
 
+_FAR = 1000
 _PLOTTED_POINTS = 48
 _PLOTTED_RISK = fmpq(1, 1000)
 _ROUNDS_PLOTTED_WITHOUT_END = 40
@@ -38,6 +40,8 @@ class Statement:
         self._sites: list[Site] | None = None
         self._shares: dict[str, float] = {}
         self._cap: int | None = None
+        self._rounds = math.inf
+        """After which the loop is proved to have ended, at the confidence or as far as it is plotted."""
         self._tail_initial: Literal["any", "zero"] = "any"
         self._survival: tuple[tuple[int, float], ...] = ()
 
@@ -100,11 +104,13 @@ class Statement:
             # What needed its faults followed is most likely too large for observables.
             is_long_shot = EITHER_WAY in candidates and candidate not in (method, EITHER_WAY)
             work = allowance * GLANCE if is_long_shot else allowance
+            find = partial(self._tail, session, confidence, plotted)
             with suppress(UnprovedError):
-                if (
-                    session.attempt(candidate, work, partial(self._tail, session, confidence, plotted))
-                    is True
-                ):
+                if session.attempt(candidate, work, find) is True:
+                    # Past the rounds that they can follow, forward runs only have Markov's inequality.
+                    rivals = [other for other in candidates if other.domain == "pauli"]
+                    if candidate == FORWARD and rivals and self._rounds > _FAR:
+                        session.glance(rivals[0], allowance, find)
                     return
 
     def _tail(self, session: Session, confidence: Fraction | None, plotted: bool, prover: Prover) -> bool:
@@ -134,7 +140,10 @@ class Statement:
             chances = [max([tail.beyond(n) for tail in tails], default=numbers.ZERO) for n in rounds]
             survival = tuple((n, float_above(p) or 0.0) for n, p in zip(rounds, chances, strict=True))
         # Together and last, as the time limit may end the work above at any point.
-        if last is not None or not self._survival:
+        if last is not None and last >= self._rounds:
+            return True
+        if last is not None or (not self._survival and self._rounds == math.inf):
+            self._rounds = math.inf if last is None else last
             self._survival, self._tail_initial = survival, prover.domain.initial
             self._cap = None if confidence is None else last
         return last is not None

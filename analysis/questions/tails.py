@@ -194,7 +194,9 @@ class Tail:
     @cached_property
     def _is_long(self) -> bool:
         """Whether it counts so far that powers which are computed outright would all be about 1."""
-        return self._chernoff is not None and self._chernoff.beyond(2 * _MAX_OUTRIGHT) > _HOPELESS
+        if self._chernoff:
+            return self._chernoff.beyond(2 * _MAX_OUTRIGHT) > _HOPELESS
+        return self._means[0] is None and self._at_entry(self._outright[-1]) >= 1
 
     def _markov(self, rounds: int) -> list[Exact]:
         """Let S(n) be the sum of the chances from n on, and M the most rounds to expect from anywhere.

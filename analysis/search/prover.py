@@ -1,7 +1,7 @@
 """The transformer that searches: picks a rule for each equation, finds its witness, and has it checked."""
 
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq
@@ -135,7 +135,8 @@ class Prover(Sharing):
         watch = CounterWatch(equation, _FEW_STATES)
         watch.accepts(equation.returning)
         watch.accepts(equation.constant.value)
-        first = _FEW_STATES if watch.starts_fixed() else 1
+        is_fixed = watch.starts_fixed()
+        first = _FEW_STATES if is_fixed else 1
         # A polynomial cannot follow a state that keeps turning from round to round.
         if equation.constant.value.observables or equation.linear(ONE).value.observables:
             first = MAX_UNROLLED if equation.is_counted else _FEW_STATES
@@ -144,7 +145,10 @@ class Prover(Sharing):
         found = self._checked(equation, self._templates.find(equation))
         if found and found.is_tight:
             return found
-        return self._spelt_out(equation, MAX_UNROLLED) or self._with_powers(equation, found) or found
+        with_powers = cache(partial(self._with_powers, equation, found))
+        if not (found or is_fixed) and (formula := with_powers()) and formula.is_tight:
+            return formula
+        return self._spelt_out(equation, MAX_UNROLLED) or with_powers() or found
 
     def _with_closed_chances(self, equation: Equation) -> _Proof | None:
         if counter_values(equation) and (found := self._spelt_out(equation, _FEW_STATES)):
