@@ -176,6 +176,7 @@ def _terms(expression: str, names: Mapping[str, int], qubits: int) -> tuple[Diag
         lambda name: variables.get(name) or _Angle(((name, Fraction(1)),)),
         {
             "max": _larger,
+            "min": lambda a, b: _choose("le", a, b, a, b),
             "sin": lambda angle: angle.wave(is_sine=True),
             "cos": lambda angle: angle.wave(is_sine=False),
             "sqrt": _root,

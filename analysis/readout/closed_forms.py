@@ -16,6 +16,8 @@ from qasm_cost.ir.polynomial import Monomial, Polynomial
 from qasm_cost.ir.unitary import Slopes, scaled_slopes
 
 _MAX_PLAIN_DENOMINATOR = 4096
+_MAX_LOG = 600
+"""Of a power that a float holds with room to spare."""
 _SHIFTS = (1, -1, 2, -2)
 
 
@@ -86,10 +88,12 @@ class ClosedForms:
         if decays:
             base, exponent = ONE / base, poly.add({}, exponent, -1)
         text, number = self._printer.sum(exponent), join([(base, [])], decimal=_is_long(base))
-        least = value_range(exponent, self._case)[0]
+        (least, most), (low, high) = value_range(exponent, self._case), value_range(exponent, self._given)
         # Outside its case the power is multiplied by 0, but it must not overflow there.
-        if decays and value_range(exponent, self._given)[0] < least:
+        if decays and low < least:
             text = f"max({text}, {least})"
+        elif not decays and high > most and high * float(numbers.ball(base).log()) > _MAX_LOG:
+            text = f"min({text}, {most})"
         elif not text.isidentifier():
             text = f"({text})"
         return f"{number if number.replace('.', '').isdigit() else f'({number})'}**{text}"

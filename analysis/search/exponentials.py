@@ -53,4 +53,4 @@ def is_gain(
     tops = [highest([value], arrival) for value in (before, after)]
     margin = algebra.subtract(algebra.scale(before, 1 + _ROUNDING), after)
     keeps_top = tops[0] is None or (tops[1] is not None and tops[1] <= tops[0] * (1 + _ROUNDING))
-    return keeps_top and holds(margin, arrival)
+    return keeps_top and (is_tight or holds(margin, arrival))

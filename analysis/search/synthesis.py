@@ -32,6 +32,7 @@ _ROOM = fmpq(1, 1 << 44)
 _FAR = 10**6
 """Minimising the value this far out minimises the leading coefficients first."""
 _FAR_FOR_POWERS = 16
+_LONG = 100
 
 
 class Settings(NamedTuple):
@@ -282,7 +283,10 @@ def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[in
                 math.prod([point.get((s,), numbers.ZERO) for s in m], start=fmpq(k))
                 for m, k in factor.exponent
             ]
-            return powers.raised(factor.base, int(sum(terms, numbers.ZERO).floor()))
+            # Long numbers in an objective only slow the backend down.
+            exponent = int(sum(terms, numbers.ZERO).floor())
+            exact = powers.raised(factor.base, max(-_LONG, min(exponent, _LONG)))
+            return exact if numbers.parts(exact)[0].height_bits() <= _LONG else numbers.short_ceiling(exact)
         if factor:  # A wave at its mean, and a reciprocal above its least value.
             return fmpq(int(symbol_range(symbol, {})[0]) + 1)
         return sum(

@@ -1,4 +1,4 @@
-// expect: ticks bound <= 148 * (k + 3)
+// expect: ticks bound <= min(148 * (k + 3), 30 * max(k, 12) - 82)
 //   at: k=0 -> 0; k=1 -> 37; k=5 -> 67.6436903499; k=12 -> 138.931909329
 OPENQASM 3.0;
 include "stdgates.inc";

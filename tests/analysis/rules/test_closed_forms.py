@@ -88,3 +88,18 @@ def test_a_formula_with_waves_is_not_said_to_be_negative():
     cost = outcome.report.metrics["ticks"]
     assert evaluate(cost.expression, {"a": 1.0}) == pytest.approx(sum((1 - BIAS) ** k for k in range(4)))
     assert 0 <= cost.at_least <= 1
+
+
+def test_a_power_that_grows_does_not_overflow_where_the_loop_is_skipped():
+    text, outcome = proved("if (n < 100) {" + IN_A_ROW % "bias" + "}")
+    expression = outcome.report.metrics["ticks"].expression
+    assert [evaluate(expression, {"n": n}) for n in (1, 10**6)] == [pytest.approx(1 / BIAS), 0]
+    assert refusal(text, outcome.certificate) is None
+
+
+@pytest.mark.parametrize("width", [4, 8])
+def test_a_narrow_input_keeps_the_formula(width):
+    attempt = "for int i in [1:n] { TICK; if (bias(c)) { ok = 0; break; } }"
+    for body in (IN_A_ROW % "!bias", f"bit ok = 0; while (!ok) {{ ok = 1; {attempt} }}"):
+        cost = analyse(text_of(f"input uint[{width}] n; {body}"), ["ticks"]).report.metrics["ticks"]
+        assert evaluate(cost.expression, {"n": 15}) == pytest.approx(((1 - BIAS) ** -15 - 1) / BIAS)
