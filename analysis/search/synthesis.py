@@ -285,7 +285,7 @@ def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[in
             ]
             # Long numbers in an objective only slow the backend down.
             exponent = int(sum(terms, numbers.ZERO).floor())
-            exact = powers.raised(factor.base, max(-_LONG, min(exponent, _LONG)))
+            exact = powers.raised(factor.base, max(-2 * reach, min(exponent, 2 * reach)))
             return exact if numbers.parts(exact)[0].height_bits() <= _LONG else numbers.short_ceiling(exact)
         if factor:  # A wave at its mean, and a reciprocal above its least value.
             return fmpq(int(symbol_range(symbol, {})[0]) + 1)
