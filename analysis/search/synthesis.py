@@ -273,7 +273,9 @@ def _far_value(context: Context, polynomial: Diagram, known: Context) -> dict[in
     for form in context:
         mentioned |= symbols.form_mask(form)
     reach = _FAR_FOR_POWERS if any(split(key[1], Power)[0] for key in polynomial.terms) else _FAR
-    point = sample([*facts(context), *facts(about(known, mentioned))], reach)
+    limits = [*facts(context), *facts(about(known, mentioned))]
+    # In the middle of a wide type, a power would be nothing or everything.
+    point = sample([fact for fact in limits if reach == _FAR or fact.get((), 0) < _LONG], reach)
     if point is None:
         return {}
 

@@ -97,7 +97,7 @@ def test_a_power_that_grows_does_not_overflow_where_the_loop_is_skipped():
     assert refusal(text, outcome.certificate) is None
 
 
-@pytest.mark.parametrize("width", [4, 8])
+@pytest.mark.parametrize("width", [4, 16])
 def test_a_narrow_input_keeps_the_formula(width):
     attempt = "for int i in [1:n] { TICK; if (bias(c)) { ok = 0; break; } }"
     for body in (IN_A_ROW % "!bias", f"bit ok = 0; while (!ok) {{ ok = 1; {attempt} }}"):
