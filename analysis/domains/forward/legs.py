@@ -15,6 +15,7 @@ from qasm_cost.analysis.domains.forward.circuits import Action, Gates, members
 from qasm_cost.analysis.domains.forward.rounding import SAFE, Array, Matrix, enclosure, norm
 from qasm_cost.analysis.domains.forward.shapes import (
     AMPLITUDES_PER_UNIT,
+    CUT_OFF,
     MAX_AMPLITUDES,
     PASSES,
     Frame,
@@ -84,14 +85,13 @@ class Leg:
         """Shows `weigh` the state on each edge of a fork, and yields the arrivals, with errors."""
         states = {0: first}
         del first
-        for position, (_, gates, qubit, edges, _) in enumerate(self.shape):
+        for position, (_, gates, qubit, edges, *_) in enumerate(self.shape):
             if position not in states:
                 continue
             state = states.pop(position)
             if gates is None:
                 yield position, state, error * SAFE
                 continue
-            error += state.compress()
             held = sum([other.data.size for other in states.values()]) if self.estimate.is_hopeful else 0
             self._check_room(held + state.data.size)
             for action in self._actions(gates, careful):
@@ -196,7 +196,12 @@ class Leg:
                 if (weight := weights.get((position, index))) is None:
                     weight = masses[position] * (1 if chance == 1 else numbers.rational(Fraction(chance)))
                 masses[target] = masses[target] + weight
-        return Carried(masses, arrivals)
+        if not any(stage.is_cut for stage in self.shape):
+            return Carried(masses, arrivals)
+        # The leg has fewer inner loops than stages, and each may send some runs through it once more.
+        doubt = 2 * CUT_OFF * len(self.shape) * norm(matrix) * math.sqrt(self.dimension)
+        widened = {position: Matrix(data, error + doubt) for position, (data, error) in arrivals.items()}
+        return Carried([mass + enclosure(0, doubt) for mass in masses], widened)
 
     @cached_property
     def unit(self) -> Carried:

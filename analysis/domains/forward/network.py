@@ -15,6 +15,8 @@ from qasm_cost.analysis.domains.forward.legs import Leg
 from qasm_cost.analysis.domains.forward.shapes import AMPLITUDES_PER_UNIT, MAX_AMPLITUDES, Frame, Shape, Stage
 from qasm_cost.ir.effort import TooLargeError, spend
 
+CUT = -2
+"""The node for runs that are cut off."""
 MAX_KEPT_QUBITS = 10
 MAX_WORK = 4 * 10**10
 """In amplitudes times steps: about a minute."""
@@ -84,7 +86,7 @@ def _leg_from(
         )
         for node in map(nodes.__getitem__, reversed(order))
     ]
-    arrivals = [Stage(nodes[number].live, None, None, (), stations[number]) for number in ends]
+    arrivals = [Stage(nodes[number].live, None, None, (), stations[number], number == CUT) for number in ends]
     return (stages[0]._replace(frame=stations[first]), *stages[1:], *arrivals), numbers, len(order)
 
 
@@ -94,7 +96,7 @@ class Network:
     def __init__(
         self, nodes: Mapping[int, Node], start: int, legs: dict[Shape, Leg], extra: Mapping[int, Frame | None]
     ) -> None:
-        """The start holds no qubit. `legs` may be shared, and `extra` are further stations."""
+        """`legs` may be shared, and `extra` are further stations."""
         self.nodes, self.start = nodes, start
         chosen = {number: extra.get(number) for number in stations_of(nodes, {start, *extra})}
         self.stations: dict[int, Station] = {}

@@ -16,6 +16,7 @@ from qasm_cost.analysis.domains.forward.network import Network, stations_of
 from qasm_cost.analysis.domains.forward.script import Late, Script
 from qasm_cost.analysis.domains.forward.sectors import sector_frames
 from qasm_cost.analysis.domains.forward.shapes import Frame, Shape
+from qasm_cost.analysis.domains.forward.unrolling import unrolled
 from qasm_cost.analysis.machine.metrics import AtMost
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Charges
@@ -52,7 +53,14 @@ class Runs:
                 network = Network(nodes, start, self.legs, {**self.frames, **sectors})
                 self.frames.update(sectors)
                 return network
-        return Network(nodes, start, self.legs, self.frames)
+        try:
+            return Network(nodes, start, self.legs, self.frames)
+        except TooLargeError:
+            graph, written = unrolled(nodes)
+            frames = {number: frame for number, frame in self.frames.items() if number not in written}
+            if not written or not written.isdisjoint(stations_of(graph, {start, *frames})):
+                raise
+            return Network(graph, start, self.legs, frames)
 
     def _frames(self) -> dict[int, Frame | None]:
         """For the nodes at the headers of loops that keep their state in a known subspace."""

@@ -13,8 +13,11 @@ MAX_AMPLITUDES = 1 << 23
 """Held at one time. A gate needs room for two more copies."""
 AMPLITUDES_PER_UNIT = 50_000
 """Times steps, for one unit on the meter of work."""
+CUT_OFF = 1e-19
+"""At least the chance that a run outlasts the rounds of an inner loop that are written out."""
 PASSES = 25
 """About how often a solver sends a matrix along a leg."""
+_MUCH_WORK = 10**10
 _PER_STEP = 4000
 """What a step costs whatever the size, in amplitudes."""
 
@@ -37,6 +40,8 @@ class Stage(NamedTuple):
     edges: tuple[tuple[int | None, Fraction | int, int], ...]
     """As in the graph, but to a later stage."""
     frame: Frame | None = None
+    is_cut: bool = False
+    """Whether the runs that arrive here are cut off."""
 
     @property
     def dimension(self) -> int:
@@ -66,7 +71,7 @@ def _estimate(shape: Shape, *, as_density: bool, is_hopeful: bool = False) -> Es
     """The number of branches at each stage that holds a state."""
     work = peak = widest = held = 0
     fits = not (as_density and any(stage.frame for stage in shape))
-    for position, (live, gates, qubit, edges, _) in enumerate(shape):
+    for position, (live, gates, qubit, edges, *_) in enumerate(shape):
         if gates is None or position not in waiting:
             continue
         qubits, branches = live.bit_count(), waiting.pop(position)
@@ -95,6 +100,6 @@ def estimate(shape: Shape) -> Estimate:
     if vectors.work < 4 * _PER_STEP * len(shape) + 4**vectors.width:
         return vectors
     best = min(vectors, _estimate(shape, as_density=True), key=lambda e: (e.work, -e.width))
-    if best.work < math.inf:
+    if best.work < (math.inf if best.as_density else _MUCH_WORK):
         return best
     return min(best, _estimate(shape, as_density=False, is_hopeful=True), key=lambda e: e.work)

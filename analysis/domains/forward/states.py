@@ -32,9 +32,6 @@ class _State(Tensor):
     def _labels_of(self, qubit: int) -> tuple[int, ...]:
         raise NotImplementedError
 
-    def compress(self) -> float:
-        return 0
-
     def copy(self) -> Self:
         return type(self)(self.data.copy(), self.labels)
 
@@ -72,7 +69,7 @@ class Branches(_State):
             rounding = self.multiply(action.qubits, action.matrix)
             return rounding * self.size + action.error * min(self.size, SAFE)
         if isinstance(action, Enter):
-            error = self.compress()
+            error = self._compress()
             self._enter(action.qubit, action.bit)
             return error
         if isinstance(action, Move):
@@ -80,7 +77,7 @@ class Branches(_State):
             return 0
         return self.discard([action.qubit]) if isinstance(action, Clear) else self.apply(action) * self.size
 
-    def compress(self) -> float:
+    def _compress(self) -> float:
         """Nobody looks at the branches, so a unitary may mix them. Those that it leaves near 0 go."""
         count = self.data.shape[-2]
         if not 1 < count <= _MAX_COMPRESSED or self.data.size < _COMPRESSED_FROM:
@@ -112,7 +109,7 @@ class Branches(_State):
         other.bring_forward(self.labels)
         self.data = np.concatenate([self.data, other.data], axis=-2)
         self.size = math.hypot(self.size, other.size)
-        return 0
+        return self._compress()
 
 
 class Density(_State):

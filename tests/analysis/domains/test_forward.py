@@ -114,11 +114,10 @@ def test_a_gate_that_steers_nothing_is_priced_by_its_angle():
 
 
 def test_a_loose_bound_for_every_start_has_the_lower_end_of_the_runs_from_zero():
-    body = """qubit q; float phi = 0.3;
-        for int k in [0:6] { ry(1 + phi) q; bit m = measure q; if (m) { phi += 1; x q; } phi /= 2; }"""
+    body = "qubit q; int k = 0; while (k < 70) { k += 1; ry(k) q; bit m = measure q; if (m) x q; }"
     outcome = forward(body, domain="auto", certificate=True)
-    cost = outcome.report.metrics["gates"]
-    assert (cost.initial, cost.at_least) == ("any", pytest.approx(simulated(body), rel=1e-9))
+    cost, true = outcome.report.metrics["gates"], sum(1 + math.sin(k / 2) ** 2 for k in range(1, 71))
+    assert (cost.initial, cost.at_least) == ("any", pytest.approx(true, rel=1e-9))
     assert cost.at_least in [claim["at_least"] for claim in outcome.certificate["claims"]]
     assert refusal(HEADER + body, outcome.certificate) is None
 
@@ -138,6 +137,18 @@ def test_gadgets_in_a_wide_round():
         for int i in [10:-1:0] { cx q[i], q[i + 1]; } h q[0]; m = measure q[0]; }"""
     cost = forward(body, "iterations").report.metrics["iterations"]
     check_encloses(cost, math.sin((0.9 + 21 * math.pi / 4) / 2) ** -2)
+
+
+def test_inner_loops_in_a_round_too_wide_to_keep():
+    """Each failure in the first turns the phase of a cat state by 0.5. The second takes 2 rounds."""
+    body = """qubit[12] q; qubit a; bit m = 0;
+        while (!m) { reset q; h q[0]; for int i in [0:10] { cx q[i], q[i + 1]; }
+        bit b = 0; while (!b) { reset a; ry(1.4) a; b = measure a; if (!b) rz(0.5) q[5]; }
+        b = 0; while (!b) { reset a; h a; b = measure a; }
+        for int i in [10:-1:0] { cx q[i], q[i + 1]; } h q[0]; m = measure q[0]; }"""
+    leaving = math.sin(0.7) ** 2
+    chance = sum(leaving * (1 - leaving) ** k * math.sin(0.25 * k) ** 2 for k in range(100))
+    check_encloses(forward(body, "iterations").report.metrics["iterations"], (3 + 1 / leaving) / chance)
 
 
 def test_routing_over_more_qubits_than_can_be_kept():
