@@ -257,7 +257,7 @@ class MetricSearch:
             self._answers[initial] = Answer(
                 finite_cost(summands, given, self._session.names, initial), method
             )
-        elif finding.inputs is None:
+        elif not divergence.is_proved(self._session.plan, finding):
             self._reasons.append(divergence.why_unknown(plan, finding, prover.failures))
         else:
             cost = Cost("infinite", initial, reason=divergence.why_infinite(plan, finding))

@@ -16,6 +16,7 @@ from qasm_cost.analysis.plan.slicing import reads
 from qasm_cost.analysis.plan.steps import Charge
 from qasm_cost.analysis.readout.advice import shorten, why_not_known
 from qasm_cost.ir import polynomial as poly
+from qasm_cost.ir.cfg import Assumption
 from qasm_cost.solver.polyhedra import sample
 
 
@@ -60,6 +61,13 @@ def find_hazard(expectations: list[Diagram], given: Context) -> Finding | None:
     return doubts[0]._replace(suspects=tuple([doubt.hazard.place for doubt in doubts])) if doubts else None
 
 
+def is_proved(plan: Plan, finding: Finding) -> bool:
+    """With a schedule, a run goes on past an index that is assumed in range. It is no example."""
+    if not finding.inputs or not plan.program.schedules:
+        return finding.inputs is not None
+    return Assumption.INDEX_IN_RANGE not in plan.assumptions()
+
+
 def _cause(plan: Plan, header: int) -> str:
     """Why a loop does not end, where that can be read off its text."""
     cycle, names = plan.nest.cycles[header], names_of(plan.program)
@@ -99,6 +107,9 @@ def why_infinite(plan: Plan, finding: Finding) -> str:
 
 
 def why_unknown(plan: Plan, finding: Finding, failures: dict[int, str]) -> str:
+    if finding.inputs and not is_proved(plan, finding):
+        doubt = "it diverges at some inputs, which may put an index out of range; fix them with --input"
+        return f"no bound for {plan.describe(finding.hazard.place)}: {doubt}"
     causes = [place for place in finding.suspects if place in failures or place in plan.trouble_spots]
     place = causes[0] if causes else finding.hazard.place
     if place in failures:

@@ -129,6 +129,9 @@ class Context(Emitter):
             self.enter(rest)
         if otherwise and self.is_from_inputs(selector):
             self.emit(Assume(Assumption.INDEX_IN_RANGE, self.statement.span))
+            # Such a run is not followed, lest it spoil a loop. But no run may leave a schedule's region.
+            if not self.dependencies.is_on:
+                self.ends += self.graph.leave()
         elif otherwise:
             self.unsupported(otherwise)
         self.enter(finished + self.graph.leave())

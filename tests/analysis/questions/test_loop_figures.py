@@ -7,7 +7,7 @@ import pytest
 
 from tests.analysis.programs import BIAS, RETRY, cost_of, outcome_of
 
-WILD_INDEX = "input int k; x q[k];"
+WILD_INDEX = "extern pick() -> int; int k = pick(); x q[k];"
 
 
 def figures(body, **options):
@@ -35,8 +35,15 @@ def test_a_divergence_does_not_cross_an_unsupported_statement():
     assert cost_of(WILD_INDEX + "if (k > 3) { while (true) { TICK; } }").status == "unknown"
 
 
+def test_an_index_that_is_assumed_in_range_proves_no_divergence_outside_it():
+    # Each index in range sets a bit, so the loop runs once.
+    body = "input int k; bit[4] seen; while (seen == 0) { TICK; reset q; x q[k]; seen = measure q; }"
+    assert cost_of(body).worst_case == 1
+    assert cost_of(body, "depth").status != "infinite"
+
+
 def test_a_loop_that_may_meet_an_unsupported_statement_has_no_cap():
-    body = "input int k; bit ok = 0; while (!ok) { TICK; ok = flip(c); x q[k]; }"
+    body = "extern pick() -> int; bit ok = 0; while (!ok) { TICK; ok = flip(c); x q[pick()]; }"
     (loop,) = outcome_of(body, confidence=Fraction(999, 1000)).report.loops
     assert loop.rounds_for_confidence is None
 
