@@ -40,7 +40,10 @@ def _rows(bench):
     ours = bench.analyse(path, "--metric", "depth", repeat=1)
     theirs = bench.run(sys.executable, "-c", QISKIT_DEPTH, str(path), repeat=1)
     assert theirs.code or ours.answer()["expression"] == theirs.output.strip()
-    yield _row("`depth` of 100,000 gates against `qiskit.qasm3.load` and `depth()`", ours, theirs, 1)
+    name = "`depth` of 100,000 gates against `qiskit.qasm3.load` and `depth()`"
+    if theirs.code < 0:
+        name, theirs = f"{name}, stopped unfinished", theirs._replace(code=0)
+    yield _row(name, ours, theirs, 1)
 
     snapshots = Path(find_spec("qiskit_ibm_runtime").origin).parent / "fake_provider" / "backends"
     path, flags = bench.write("retry.qasm", HEADER + RETRY), ("--metric", "iterations")
