@@ -31,6 +31,7 @@ from qasm_cost.frontend.lowering.state.values import (
     Unknown,
     Value,
     Variable,
+    cells_of,
     describe,
     type_of,
 )
@@ -136,9 +137,12 @@ def _read_chosen(cx: Context, chosen: Chosen) -> Value:
     assert type is not None
     result = allocate(cx, "%element", type, shape)
     clear(cx, result)
-    cx.in_each_case(
-        chosen.selector, chosen.options, lambda o: write(cx, result, read(cx, o), None), OUT_OF_RANGE
-    )
+
+    def copy(option: Entity) -> None:
+        with cx.dependencies.apart():
+            write(cx, result, read(cx, option), None)
+
+    cx.in_each_case(chosen.selector, chosen.options, copy, OUT_OF_RANGE)
     return read(cx, result)
 
 
@@ -146,6 +150,8 @@ def write(cx: Context, place: Entity, value: Value, node: Node) -> None:
     """Converts the value to the place's type. All of it is read before any of it is written."""
     if isinstance(place, Chosen):
         value = saved(cx, value)
+        # That an element keeps its value is known only when the index is.
+        cx.dependencies.postpone(cells_of(place), variables(place.selector), cx.statement.span)
         cx.in_each_case(place.selector, place.options, lambda o: write(cx, o, value, node), OUT_OF_RANGE)
     elif isinstance(place, Array) and all(isinstance(item, Variable) for item in place.items):
         if not isinstance(value, Array) or value.shape != place.shape:

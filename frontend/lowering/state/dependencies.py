@@ -53,6 +53,11 @@ class Dependencies:
             self.literals.difference_update(targets)
             self.mark(Flow(targets, self.sources(), span))
 
+    def postpone(self, cells: Iterable[Cell], awaited: Iterable[Cell], span: Span) -> None:
+        numbers = [cell.number for cell in awaited]
+        for number in dict.fromkeys(cell.number for cell in cells) if self.is_on else ():
+            self.mark(Flow((number,), (number, *numbers), span))
+
     @contextmanager
     def apart(self) -> Iterator[None]:
         """What is read inside does not count for the rest of the statement."""

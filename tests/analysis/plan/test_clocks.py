@@ -60,6 +60,7 @@ def test_operations_start_when_their_qubits_are_free(body, time):
         ("delay[400ns] q[3]; while (m) { m = flip(c); } x q[0];", 400 + 10 + (FLIP + 10) + 1),
         ("delay[400ns] q[3]; while (flip(q[0])) {}", 410 + (FLIP + 10)),
         ("delay[int(m) * 8ns] q[0];", FLIP + 4),
+        ("bit[2] r; r[int(m)] = 1; if (r[0]) x q[0];", FLIP + 10.5),
     ],
 )
 def test_tests_wait_for_their_bits_and_their_arms(body, time):
@@ -88,6 +89,11 @@ def test_a_wait_does_not_vanish_because_a_value_is_known(body, time):
 def test_twelve_corrections_side_by_side_are_exact():
     body = "qubit[12] r; reset r; h r; bit[12] m = measure r; for int i in [0:11] if (m[i]) x r[i];"
     assert exactly(body) == FLIP + 11 - 2**-12
+
+
+def test_an_element_does_not_wait_for_its_neighbours():
+    cost = time_of("input uint[1] k; bit[2] r; r[0] = flip(c); if (!r[k]) x q[0];")
+    assert (cost.status, value_of(cost, k=0), value_of(cost, k=1)) == ("exact", FLIP + 10.5, FLIP)
 
 
 def test_a_value_that_nothing_reads_delays_nothing():
