@@ -4,6 +4,7 @@ from functools import partial
 
 from tests.differential.case import Case
 from tests.differential.writing.dice import Dice, braced, program
+from tests.reference import expected_costs, load
 from tests.reference.noise import NoisyMachine
 
 SHARE = 10
@@ -19,6 +20,8 @@ _SWAPS = (
 
 def generate(rng):
     writer = Writer(rng)
+    if writer.chance(10):
+        return _widened(writer)
     shapes = (writer.fresh, writer.kept, writer.adaptive, writer.register, writer.scored, writer.alternating)
     shapes += (writer.conserving,)
     text = program(f"qubit[{len(writer.qubits)}] q;", "qubit a;", "bit m = 0;", *writer.pick(*shapes)())
@@ -30,6 +33,36 @@ def generate(rng):
     forced = {"domain": "forward"}
     case = case._replace(options=forced) if writer.chance(60) else case._replace(rival=forced)
     return case._replace(machine=partial(NoisyMachine, noise=noise)) if noise else case
+
+
+def _widened(writer):
+    """Ten copies of a qubit that nothing else touches change no count, so the reference leaves them out."""
+    *others, copied = writer.qubits
+    near = [*others, "a"]
+    retry = [
+        TICK,
+        "reset a;",
+        "ry(1.3) a;",
+        writer.gate(near),
+        "m = measure a;",
+        f"if (!m) {{ {writer.gate(near)} }}",
+    ]
+    gadget = ["reset a;", "h a;", "t a;", "cx q[0], a;", "m = measure a;", "if (m) s q[0];"]
+    middle = [
+        line for _ in range(2) for line in writer.pick(gadget, ["m = 0;", *braced("while (!m)", retry)])
+    ]
+    before, after = writer.stir(), [*writer.stir(), *writer.look()]
+    metrics = ("ticks", "measurements")
+
+    def text(declarations, copies, undone):
+        body = [TICK, "reset q;", *before, *copies, *middle, *undone, *after]
+        return program(
+            f"qubit[{len(near)}] q;", "qubit a;", *declarations, "bit m = 0;", *braced("while (!m)", body)
+        )
+
+    wide = text(["qubit[10] w;"], ["reset w;", f"cx {copied}, w;"], [f"cx {copied}, w;", f"cx w, {copied};"])
+    narrow = load(text([], [], []), metrics)
+    return Case(wide, metrics, options={"domain": "forward"}, totals=lambda _: expected_costs(narrow))
 
 
 class Writer(Dice):
