@@ -177,7 +177,9 @@ def _arithmetic_bounds(operator: Operator, args: list[Bounds]) -> Bounds:
     ):
         return 0, min(masks)
     if not has_low or min(lows) < 0:
-        return None, None
+        least, most = args[-1]
+        is_remainder = operator == "rem" and least is not None and least > 0
+        return (1 - most, most - 1) if is_remainder and most is not None else (None, None)
     return 0, _natural_ceiling(operator, args[0][1], lows[1], args[1][1])
 
 
