@@ -13,12 +13,13 @@ from typing import Protocol, TypeVar
 
 from flint import arb, arb_mat, ctx, fmpq
 
-from qasm_cost.analysis.expectation import algebra
-from qasm_cost.analysis.expectation.context import Context, form_range
+from qasm_cost.analysis.expectation import algebra, symbols
+from qasm_cost.analysis.expectation.context import Context, form_range, symbol_range
 from qasm_cost.analysis.expectation.diagram import ZERO, Diagram
 from qasm_cost.analysis.plan.charges import Charges, round_starts
 from qasm_cost.analysis.questions.chernoff import Chernoff
 from qasm_cost.analysis.readout.answer import read_out
+from qasm_cost.analysis.rules.extremes import largest
 from qasm_cost.analysis.rules.residual import largest_norm
 from qasm_cost.analysis.rules.sites import Site
 from qasm_cost.analysis.search.approximation import as_floats, as_rationals
@@ -37,6 +38,7 @@ _FIRST_POWERS = 12
 _MAX_OUTRIGHT = 160
 _HOPELESS = fmpq(1, 10**6)
 _MAX_DIMENSION = 64
+_STRETCHES = 64
 _MAX_BITS = 80
 _ALLOWANCE = 1_000_000
 
@@ -182,7 +184,17 @@ class Tail:
         prover, header = self._prover, self._cycle.header
         anywhere = prover.domain.as_pauli_sums(prover.pull([self._cycle], {}, self._charges).value, header)[0]
         from_entry = self._site.at_entry(prover, self._charges).value
-        return self._top(from_entry, self._site.given), self._top(anywhere, prover.plan.context_at(header))
+        return self._top(from_entry, self._site.given), self._peak(anywhere, prover.plan.context_at(header))
+
+    def _peak(self, expectation: Diagram, given: Context) -> Exact | None:
+        """In short stretches of a lone counter, as intervals overrate a product such as k (n - k) by far."""
+        counters = [symbol for symbol in symbols.members(expectation.reads) if not symbols.is_bit(symbol)]
+        low, high = symbol_range(counters[0], given) if len(counters) == 1 else (-math.inf, math.inf)
+        if algebra.degree(expectation) < 2 or not (isinstance(low, int) and isinstance(high, int)):
+            return self._top(expectation, given)
+        form, width = poly.form_of(counters[0]), (high - low) // _STRETCHES + 1
+        spans = [(start, min(start + width - 1, high)) for start in range(low, high + 1, width)]
+        return largest([self._top(expectation, {**given, form: span}) for span in spans])
 
     @cached_property
     def _chernoff(self) -> Chernoff | None:

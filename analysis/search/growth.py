@@ -7,6 +7,7 @@ such a b because its p_d add up to less than 1, and a walk has one on the side t
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -130,9 +131,13 @@ def _base(chances: dict[int, Real], *, roughly: bool) -> Exact | None:
         middle = (low + high) / 2
         low, high = (low, middle) if excess(middle) > 0 else (middle, high)
     # A walk's bound has slack anyway, and short numbers keep its system small.
-    digits = _ROUGH_DIGITS if roughly and not excess(fmpq(1)) < 0 else _DIGITS
-    step = fmpq(10) ** (math.floor(math.log10(float(high - 1))) + 1 - digits)
-    return step * ((high / step).ceil() + (digits == _DIGITS))
+    return _just_over(high, _ROUGH_DIGITS if roughly and not excess(fmpq(1)) < 0 else _DIGITS)
+
+
+def _just_over(base: fmpq, digits: int = _DIGITS) -> fmpq:
+    """With this many digits of its distance from 1."""
+    step = fmpq(10) ** (math.floor(math.log10(float(base - 1))) + 1 - digits)
+    return step * ((base / step).ceil() + (digits == _DIGITS))
 
 
 def _limits(equation: Equation, counter: int, direction: int) -> Iterator[Polynomial]:
@@ -165,13 +170,31 @@ def _own(equation: Equation, counter: int, is_last_hope: bool) -> Iterator[Monom
                 yield powers.power(base, exponent)[0]
 
 
+def _compounded(equation: Equation, counter: int) -> Iterator[Monomial]:
+    """A variable that each round multiplies, as a wait that doubles, costs a power of the rounds left."""
+    charged = symbols.members(algebra.polynomial_reads(equation.constant.value) & equation.writes)
+    for symbol in [s for s in charged if s > 0 and s != counter and not symbols.is_bit(s)][:_MAX_COUNTERS]:
+        alive = algebra.where(equation.returning, algebra.from_polynomial({(symbol,): 1}), ZERO)
+        image = equation.linear(alive).value
+        rates = [part.terms.get((0, (symbol,), 0), numbers.ZERO) for part in leaves(image)]
+        rate = max(rates, key=numbers.ceiling)
+        if not numbers.ball(rate) > 1:
+            continue
+        base = _just_over(numbers.ceiling(rate)) if isinstance(rate, arb) else rate
+        for direction in (1, -1):
+            for limit in _limits(equation, counter, direction):
+                left = poly.add(limit, {(counter,): 1}, -1)
+                yield powers.power(base, {term: direction * k for term, k in left.items() if term})[0]
+
+
 def powers_for(equation: Equation, *, is_last_hope: bool) -> tuple[Monomial, ...]:
     tested = symbols.members(equation.returning.reads & equation.writes)
     counters = [symbol for symbol in tested if symbol > 0 and not symbols.is_bit(symbol)][:_MAX_COUNTERS]
 
     def guess() -> list[Monomial]:
+        own = partial(_own, is_last_hope=is_last_hope)
         return [
-            m for x in counters for m in (*_own(equation, x, is_last_hope), *_inherited(equation, x)) if m
+            m for x in counters for find in (own, _inherited, _compounded) for m in find(equation, x) if m
         ]
 
     with as_an_attempt(), suppress(effort.TooLargeError):

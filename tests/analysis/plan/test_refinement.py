@@ -30,7 +30,7 @@ def test_a_counter_that_does_wrap_is_not_rescaled():
     ("body", "total"),
     [
         ("for int i in [0:99999] { reset q[i % 4]; h q[i % 4]; if (measure q[i % 4]) { TICK; } }", 50000),
-        ("for int i in [0:99999] { reset c; ry(pi * (i % 2)) c; bit b = measure c; if (b) { TICK; } }", 50000),
+        ("for int i in [0:99999] { reset c; ry(pi * (i % 2)) c; if (measure c) { TICK; } }", 50000),
         ("for int i in [1:100000] { if (i % 3 == 0) { TICK; } }", 33333),
         ("for int i in [-5000:5000] { if (i % 3 == -1) { TICK; } }", None),
         ("int k = 0; while (k < 9000) { TICK; if (flip(q[k & 1])) k += 1; }", 18000),
@@ -39,6 +39,7 @@ def test_a_counter_that_does_wrap_is_not_rescaled():
 )
 def test_a_remainder_is_followed_through_a_long_loop(body, total):
     text = body.replace("if (measure q[i % 4])", "bit b = measure q[i % 4]; if (b)")
+    text = text.replace("if (measure c)", "bit b = measure c; if (b)")
     if total:
         assert value_of(cost_of(text)) == total
     else:

@@ -77,6 +77,13 @@ def test_a_first_round_whose_chance_is_not_known_at_all():
     assert (loop.rounds_for_confidence or math.inf) >= geometric(0.5)
 
 
+def test_a_walk_between_two_ends_gets_a_cap_within_twice_the_least():
+    cap = cap_of("int k = 80; while (k > 0 && k < 160) { if (flip(c)) k += 1; else k -= 1; }")
+    # All but the slowest mode have died by then: the chance is 4/pi cos(pi/160)**n.
+    least = math.log(0.001 * math.pi / 4) / math.log(math.cos(math.pi / 160))
+    assert least <= cap <= 2 * least
+
+
 def test_survival_and_shares():
     report = outcome_of("if (flip(c)) {" + RETRY + "} TICK;", survival=True, shares=True).report
     (loop,) = report.loops

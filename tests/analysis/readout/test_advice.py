@@ -11,7 +11,7 @@ from tests.analysis.programs import RETRY, cost_of, outcome_of
 # A state along the tilted axis never turns the coin.
 STUCK = """bit ok = 0; int k = 0; reset q;
 while (!ok) { TICK; k += 1; reset c; ry(0.7) q[0]; cry(1.0) q[0], c; ry(-0.7) q[0]; ok = measure c; }"""
-DOUBLING = "input int n; int w = 1; for int i in [1:n] {\n// @cost.tick w\nw *= 2; }"
+FACTORIAL = "input int n; int w = 1; for int i in [1:n] {\n// @cost.tick w\nw *= i; }"
 POWER = "input uint n;\n// @cost.tick 2 ** n\n"
 EXTERN = "extern e() -> bit; int k = 0; while (e()) { TICK; k += 1; }"
 TURNING = """input int n; int k = 0; bit ok = 0; for int i in [1:n] { TICK; }
@@ -25,7 +25,7 @@ WIDE = "\nqubit[4] w; bit m = 0;\nwhile (!m) { t c;" + LAYERS + "m = measure w[3
     ("body", "advice", "old", "new"),
     [
         (STUCK, "cap its rounds with a counter", "(!ok)", "(!ok && k < 3)"),
-        (DOUBLING, "give it a short constant range", "[1:n]", "[1:9]"),
+        (FACTORIAL, "give it a short constant range", "[1:n]", "[1:6]"),
         (POWER, "give its operands narrow types", "uint n", "uint[3] n"),
         (EXTERN, "cap what it decides", "(e())", "(e() && k < 3)"),
         (EXTERN, "make it a `def`", "extern e() -> bit;", "def e() -> bit { return 0; }"),
@@ -38,7 +38,7 @@ def test_changing_the_program_as_advised_gives_a_bound(body, advice, old, new):
     assert cost_of(body.replace(old, new)).expression
 
 
-@pytest.mark.parametrize(("body", "name"), [(DOUBLING, "n"), (POWER, "n"), (SQUARED, "a")])
+@pytest.mark.parametrize(("body", "name"), [(FACTORIAL, "n"), (POWER, "n"), (SQUARED, "a")])
 def test_fixing_the_input_that_is_named_gives_a_bound(body, name):
     reason = cost_of("input int other;" + body).reason
     assert f"`{name}`" in reason

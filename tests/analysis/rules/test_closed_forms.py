@@ -39,6 +39,9 @@ def rules_in(data):
         # The k-th round is started with the chance 2**-(k - 1).
         ("int k = 0; while (k < n) { TICK; k += 1; if (flip(c)) break; }", "invariant", "exact",
          lambda n, _: 2 - 2 ** (1 - n)),
+        # The k-th round costs 3**(k - 1).
+        ("int k = 0; int w = 1; while (k < n) {\n// @cost.tick w\nw *= 3; k += 1; if (flip(c)) break; }",
+         "invariant", "exact", lambda n, _: 2 * 1.5**n - 2),
         # A try of n tosses passes with the chance 2**-n.
         ("bit ok = 0; while (!ok) { ok = 1; for int i in [1:n] { TICK; if (flip(c)) ok = 0; } }", "restart",
          "exact", lambda n, _: n * 2**n),

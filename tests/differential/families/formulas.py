@@ -26,7 +26,7 @@ def check(case, report, verdict):
 
 class Writer(Dice):
     def case(self):
-        kinds = {self.streak: 4, self.restart: 2, self.capped: 1, self.retry: 4, self.collect: 2}
+        kinds = {self.streak: 4, self.restart: 2, self.capped: 2, self.retry: 4, self.collect: 2}
         kind = self.weighted(kinds | {self.stride: 2, self.remainder: 2, self.walk: 2})
         self.has_angles = kind in (self.retry, self.collect) or (kind == self.capped and self.chance(50))
         body = kind()
@@ -90,7 +90,9 @@ class Writer(Dice):
     def capped(self):
         limit = "3" if self.has_angles else "n"
         body = [*self.round("k"), "k += 1;", f"if ({self.outcome()}) break;"]
-        return ["int k = 0;", *braced(f"while (k < {limit})", body)]
+        if self.chance(50):
+            body = [f"{_TICK} wait", f"wait = {self.pick('2 * wait', '3 * wait + 1', 'wait << 2')};", *body]
+        return ["int k = 0;", "int wait = 1;", *braced(f"while (k < {limit})", body)]
 
     def retry(self):
         second = [f"ok = {self.outcome()};", *self.toss(), f"ok = ok {self.pick('&', '|', '^')} m;"]
