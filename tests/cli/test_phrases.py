@@ -36,6 +36,9 @@ UNKNOWN = Cost("unknown", "any", reason="the loop at line 7 has no invariant")
         (cost(LONG, "1/2"), "ticks <= 0.5 (worst case)"),
         (cost("148*(k + 3)", None, "bound"), "ticks <= 148*(k + 3)"),
         (cost("2", 2, initial="zero"), "ticks = 2 from |0...0> only"),
+        (Cost("bound", "any", "2.5", 2.5, 2.5, at_least=2.25), "ticks <= 2.5 (at least 2.25)"),
+        (Cost("bound", "any", "1", 1.0, 1.0, at_least=2 / 3), "ticks <= 1 (at least 0.666666666666)"),
+        (Cost("exact", "any", "2", 2.0, 2.0, at_least=2.0), "ticks = 2"),
         (UNKNOWN, "ticks is unknown"),
     ],
 )
