@@ -36,7 +36,7 @@ T = TypeVar("T")
 
 _FIRST_POWERS = 12
 _MAX_OUTRIGHT = 160
-_HOPELESS = fmpq(1, 10**6)
+_NEARLY_SURE = 1 - fmpq(1, 10**9)
 _MAX_DIMENSION = 64
 _STRETCHES = 64
 _MAX_BITS = 80
@@ -206,9 +206,9 @@ class Tail:
     @cached_property
     def _is_long(self) -> bool:
         """Whether it counts so far that powers which are computed outright would all be about 1."""
-        if self._chernoff:
-            return self._chernoff.beyond(2 * _MAX_OUTRIGHT) > _HOPELESS
-        return self._means[0] is None and self._at_entry(self._outright[-1]) >= 1
+        if self._at_entry(self._outright[-1]) < _NEARLY_SURE:
+            return False
+        return self._means[0] is None or self._means[0] > 2 * _MAX_OUTRIGHT
 
     def _markov(self, rounds: int) -> list[Exact]:
         """Let S(n) be the sum of the chances from n on, and M the most rounds to expect from anywhere.

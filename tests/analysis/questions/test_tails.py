@@ -47,10 +47,10 @@ def test_a_tie_is_decided_exactly():
     assert [cap_of(RETRY, confidence) for confidence in ("0.75", "0.7500001")] == [2, 3]
 
 
-def least_cap(moves, distance):
+def least_cap(moves, distance, risk=0.001):
     """For a counter that makes each move with its chance, until it has gone this far."""
     alive, rounds = {0: 1.0}, 0
-    while sum(alive.values()) > 0.001:
+    while sum(alive.values()) > risk:
         before, alive, rounds = alive, defaultdict(float), rounds + 1
         for (place, mass), (move, chance) in product(before.items(), moves.items()):
             if place + move < distance and mass > 1e-15:
@@ -62,7 +62,7 @@ def least_cap(moves, distance):
     ("body", "moves", "distance"),
     [
         ("int k = 0; while (k < 200) { if (flip(c)) k += 1; }", {1: 0.5, 0: 0.5}, 200),
-        ("int k = 150; while (k > 0) { if (bias(c)) k += 1; else k -= 1; }", {-1: BIAS, 1: 1 - BIAS}, 150),
+        ("int k = 200; while (k > 0) { if (bias(c)) k += 1; else k -= 1; }", {-1: BIAS, 1: 1 - BIAS}, 200),
         ("int k = 0; while (true) { if (flip(c)) k += 1; if (k == 250) break; }", {1: 0.5, 0: 0.5}, 250),
     ],
 )
@@ -75,6 +75,12 @@ def test_a_first_round_whose_chance_is_not_known_at_all():
     body = "h c; t c; h c; bit a = measure c; while (a) { TICK; reset c; h c; a = measure c; }"
     (loop,) = outcome_of(body, confidence=Fraction("0.999"), domain="faults").report.loops
     assert (loop.rounds_for_confidence or math.inf) >= geometric(0.5)
+
+
+def test_a_short_walk_with_little_drift_gets_the_least_cap():
+    body = "int k = 0; while (k < 3) { reset c; ry(1.8) c; bit b = measure c; if (b) k += 1; else k -= 1; }"
+    heads = math.sin(0.9) ** 2
+    assert cap_of(body, "0.9") == least_cap({1: heads, -1: 1 - heads}, 3, risk=0.1)
 
 
 def test_a_walk_between_two_ends_gets_a_cap_within_twice_the_least():
