@@ -25,13 +25,12 @@ def _cancelled(numerator: Series, factors: list[Series]) -> tuple[Series, Series
 
 def _unit(series: Series) -> Exact:
     """The factor that leaves coprime integers in front of 1 and of the squared sines, if there is one."""
-    values = [value * (2 if wave and not wave.is_sine else 1) for wave, value in series.items()]
-    ratios = [value for value in values if isinstance(value, fmpq)]
-    if len(ratios) < len(values):
-        return numbers.ONE / waves.norm(series)
     at_zero = sum([value for wave, value in series.items() if not (wave and wave.is_sine)], numbers.ZERO)
-    ratios = [value for wave, value in zip(series, ratios, strict=True) if wave] + [numbers.middle(at_zero)]
-    return numbers.ONE / reduce(fmpq.gcd, ratios, numbers.ZERO)
+    values = [at_zero, *[value * (1 if wave.is_sine else 2) for wave, value in series.items() if wave]]
+    ratios = [value for value in values if isinstance(value, fmpq)]
+    return numbers.ONE / (
+        reduce(fmpq.gcd, ratios, numbers.ZERO) if len(ratios) == len(values) else waves.norm(series)
+    )
 
 
 def _whole_part(numerator: Series, denominator: Series) -> tuple[Real, Series]:
