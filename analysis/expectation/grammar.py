@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from qasm_cost.ir.diagnostics import UsageError
 
-TOKEN = r"'[^']*'|\d+\.?\d*(?:[eE][-+]?\d{1,3})?|[^\W\d][\w.]*(?:\[\d+\])*|\*\*|[<>=!]=|\S"
+TOKEN = r"'[^']*'|\d+\.?\d*(?:[eE][-+]?\d{1,3})?|[^\W\d][\w.]*(?:\[\d+(?:, \d+)*\])*|\*\*|[<>=!]=|\S"
 OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER = range(1, 9)
 ARITHMETIC: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
     "+": (SUM, operator.add),

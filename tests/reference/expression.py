@@ -17,6 +17,15 @@ class _Register(int):
         return self >> place & 1
 
 
+class _Array(tuple):
+    def __getitem__(self, places):
+        return reduce(tuple.__getitem__, places if isinstance(places, tuple) else [places], self)
+
+
+def _indexable(value):
+    return {int: _Register, bool: _Register, tuple: _Array}.get(type(value), lambda same: same)(value)
+
+
 def evaluate(expression, inputs=None, state=""):
     """`state` is a density matrix, or has a letter for each qubit, as for `expected_costs`."""
 
@@ -24,7 +33,7 @@ def evaluate(expression, inputs=None, state=""):
         axes = {int(part[1:]): part[0] for part in word.split()}
         return _in_product_state(axes, state) if isinstance(state, str) else _in_matrix(axes, state)
 
-    variables = {name: _Register(v) if isinstance(v, int) else v for name, v in (inputs or {}).items()}
+    variables = {name: _indexable(v) for name, v in (inputs or {}).items()}
     return float(eval(expression, {"__builtins__": {}, "pauli": pauli, **_NAMES}, variables))
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from qasm_cost import Cost
 from qasm_cost.cli import verify
 from qasm_cost.cli.main import main
 from tests.analysis.programs import RETRY, outcome_of, text_of
@@ -162,6 +163,13 @@ def test_no_damage_makes_a_false_claim_pass(body, too_low):
 def test_a_case_that_the_range_of_a_product_rules_out_needs_no_proof():
     _, claim = certified("input uint[3] v; uint[4] square = int(v) * int(v); if (square > 5) { TICK; }")
     assert [eval(claim["expression"], {"v": v}) for v in range(8)] == [v * v % 16 > 5 for v in range(8)]
+
+
+def test_a_claim_may_name_an_element_of_a_matrix():
+    body = "array[uint[2], 2, 2] grid = {{0, 1}, {2, 3}}; grid[1, 0] = flip(c);"
+    body += "for int i in [1:3] {\n// @cost.tick int(grid[1, 0])\n}"
+    (claim,) = certified(body)[0]["loops"]
+    assert Cost("exact", "any", claim["expression"]).evaluate({"grid[1, 0]": 1}) == 3
 
 
 def test_a_loop_has_its_own_claim():

@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from tests.analysis.programs import BIAS, cost_of, outcome_of, value_of
+from tests.analysis.programs import BIAS, cost_of, outcome_of, text_of, value_of
+from tests.differential.product import refusal
 
 EXACT = [
     # Each head takes two tosses.
@@ -162,10 +163,11 @@ def test_a_counter_with_a_stride_keeps_its_value_for_what_reads_it():
     # x is 1, 4, ..., 28, which sum to 145. Each lasts 2 rounds of 1 + 2x ticks.
     body = """int x = 1;
     while (x != 31) { TICK; int y = 0; while (y < x) { TICK; if (flip(c)) y += 1; } if (flip(c)) x += 3; }"""
-    report = outcome_of(body).report
-    assert cost_of(body).expression == "600"
+    report, _, certificate = outcome_of(body, expect=("x",), certificate=True)
+    assert [cost.expression for cost in report.metrics.values()] == ["600", "31"]
     assert report.loops[1].metrics["ticks"].evaluate({"x": 7}) == pytest.approx(14)
-    assert cost_of(body, "expect:x", expect=("x",)).expression == "31"
+    assert len(certificate["claims"]) == 2
+    assert refusal(text_of(body), certificate) is None
 
 
 @pytest.mark.parametrize(("start", "other"), [(1, "x += 3"), (0, "x += 6"), (0, "x += 4")])
