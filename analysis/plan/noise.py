@@ -1,13 +1,15 @@
 """Puts a noise model's channels into the program, each right after the operation that causes it."""
 
+from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from qasm_cost.analysis.machine.noise import OTHER_GATES, NoiseModel, Rates
+from qasm_cost.frontend.problems import count
 from qasm_cost.ir import cfg
 from qasm_cost.ir.channel import Misread, PauliChannel, Relaxation, depolarizing, pauli_channel
-from qasm_cost.ir.diagnostics import Diagnostic, ProgramError
+from qasm_cost.ir.diagnostics import Diagnostic, ProgramError, UsageError
 from qasm_cost.ir.unitary import Unmodelled
 
 _VARYING_DELAY = Unmodelled(
@@ -25,9 +27,25 @@ def with_noise(program: cfg.Program, model: NoiseModel | None) -> cfg.Program:
     if model is None or (model.rates == Rates() and not model.overrides):
         return program
     model.check_names(program.gate_names, set(program.qubits))
+    _check_widths(program, model)
     walk = _Backward(program, model)
     blocks = [block._replace(operations=walk.through(block)) for block in reversed(program.blocks)]
     return replace(program, blocks=tuple(reversed(blocks)))
+
+
+def _check_widths(program: cfg.Program, model: NoiseModel) -> None:
+    """A rate for `cx` in the table of one qubit would never apply."""
+    if model.origin is None or not model.overrides:
+        return
+    widths: dict[str, set[int]] = defaultdict(set)
+    for operation in (operation for block in program.blocks for operation in block.operations):
+        if isinstance(operation, cfg.Gate | cfg.GateEnd):
+            widths[operation.name].add(len(operation.qubits))
+    for names, rates in model.overrides.items():
+        for gate in rates.gates:
+            if gate in widths and len(names) not in widths[gate]:
+                place, width = f'{model.origin}.on."{" ".join(names)}"', count(min(widths[gate]), "qubit")
+                raise UsageError(f"{place}: `{gate}` acts on {width}, so its table must name as many")
 
 
 def is_faulty(operation: cfg.Operation) -> bool:

@@ -126,11 +126,17 @@ class MetricSearch:
             self._race(allowance)
         else:
             self._try_each(list(self._methods), allowance, self._session.attempt)
-        if FORWARD in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
+        if FORWARD in self._methods and self._is_decided() and self._may_be_narrowed():
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
         if ANGLES in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
             self._methods.remove(ANGLES)
             self._session.glance(ANGLES, allowance * _FOR_ANGLES, self._follow_angles)
+
+    def _may_be_narrowed(self) -> bool:
+        """By forward runs. A noisy round for which faults lead has too many outcomes for them."""
+        answer, session = self.answer(None), self._session
+        led = answer.method == session.methods[0] and session.methods[0].domain == "faults"
+        return _gap(answer.cost) > _WIDE and not (led and is_noisy(session.plan.program))
 
     def _follow_angles(self, prover: Prover) -> None:
         """Replaces a bound that takes each input angle at its worst by a formula in those angles."""

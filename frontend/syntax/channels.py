@@ -29,6 +29,10 @@ class ChannelReader:
             return []
         return self.read(_MATRICES.sub(lambda matrices: " " * len(matrices[0]), rest), keywords)
 
+    def misspelt(self, keyword: str, hint: str, span: Span) -> None:
+        if self._applies_pragmas:
+            self._problems.error("bad-noise", f"Braket has no pragma `{keyword}`", span, hint)
+
     def read(self, rest: str, keywords: Span) -> Body:
         self.lines += 1
         text = rest.partition("//")[0].strip().removesuffix(";") + ";"

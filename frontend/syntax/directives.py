@@ -13,6 +13,7 @@ from qasm_cost.ir.deadline import Deadline
 from qasm_cost.ir.diagnostics import Span
 
 _BRAKET = re.compile(r"#?pragma\s+braket\s+(unitary|noise)\b(.*)")
+_CALL = re.compile(r"#?pragma\s+braket\s+(\w+)\s+\w+\s*\(")
 _NOISE = "cost.noise"
 _ONE = TickNode(ast.IntegerLiteral(1))
 
@@ -82,6 +83,10 @@ class Directives:
         """Other tools' directives mean nothing here, but for those of Braket's that act on qubits."""
         match = _BRAKET.match(self._file.text, marker.start, marker.end)
         if match is None:
+            if (other := _CALL.match(self._file.text, marker.start, marker.end)) and (
+                hint := did_you_mean(other[1], ["noise"])
+            ):
+                self._channels.misspelt(other[1], hint, self.span(other.start(1), len(other[1])))
             return []
         span = self.span(marker.start, match.end(1) - marker.start)
         if match[1] == "noise":

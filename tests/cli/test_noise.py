@@ -117,6 +117,18 @@ def test_a_rate_for_another_name_of_a_gate_gets_a_warning(cli):
     )
 
 
+def test_a_table_for_the_wrong_number_of_qubits_is_refused(cli):
+    write("lab.toml", '[noise.on."q[0]"]\ncx = 0.01')
+    call = cli(str(write("pair.qasm", HEADER + "qubit[2] q;\ncx q[0], q[1];\n")), "--noise", "lab.toml")
+    assert call.code == 2 and 'on."q[0]": `cx` acts on 2 qubits' in call.err
+
+
+def test_a_misspelt_pragma_is_refused_where_pragmas_apply(cli):
+    write("slip.qasm", PRAGMA.replace("braket noise", "braket nosie"))
+    assert "did you mean `noise`" in cli("slip.qasm", "--noise", "pragmas").err
+    assert cli("slip.qasm").code == 0
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
