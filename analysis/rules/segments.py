@@ -84,7 +84,7 @@ class Totals:
             elif settled and self._chance(index) is not ONE:
                 active, settled = active + _merged(settled), []
             own, straight = self._footprints[index], self._straight[index]
-            arriving, active, changed = active, [], []
+            arriving, active, changed = active, [], list[Bound]()
             for old in arriving:
                 if straight and is_untouched(old.value, own):
                     active.append(old)
