@@ -6,7 +6,6 @@ value that fits.
 
 import math
 from collections.abc import Callable, Iterator
-from functools import reduce
 from typing import NamedTuple
 
 from qasm_cost.analysis.expectation import algebra
@@ -104,8 +103,10 @@ class Compiler:
             some = Op("or", tuple([bit for bit, _ in bits]))
             return self._logic(some if expr.operator == "!=" else Op("not", (some,)))
         if (expr.operator, expr.args[-1]) in _PARITIES and (bits := _digits(expr.args[0])):
-            odd = [bit for bit, weight in bits if weight % 2]
-            return self._value(reduce(lambda rest, bit: Op("^", (bit, rest)), odd[::-1], 0))
+            parity: Expr = 0
+            for bit, weight in reversed(bits):
+                parity = Op("^", (bit, parity)) if weight % 2 else parity
+            return self._value(parity)
         first, *others = values = [self._value(arg) for arg in expr.args]
         if expr.operator == "+":
             return algebra.add(*values)

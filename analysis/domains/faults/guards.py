@@ -88,7 +88,7 @@ class Guards:
         self._rates: dict[int, Rates] = {}
         self._steered: dict[int, tuple[Fault, int, int]] = {}
         """Each with the value of its bit where all independent ones are 0, and the parities that it flips."""
-        guarded = []
+        guarded: list[Fault] = []
         for fault in reversed(circuit.faults if variables else []):
             if fault.guard is not None and variables >> fault.first & (1 << fault.end - fault.first) - 1:
                 # What its guard reads may depend on any rotation.

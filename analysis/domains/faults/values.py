@@ -40,10 +40,6 @@ class UndecidedError(Exception):
         self.bit = bit
 
 
-def is_hidden(value: object) -> bool:
-    return isinstance(value, Word | Quiet | Sum)
-
-
 def bits_of(value: Value) -> list[Bit]:
     if isinstance(value, Sum):
         return [bit for _, bit in value.terms]

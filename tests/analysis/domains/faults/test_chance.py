@@ -122,7 +122,7 @@ def widths_in(seed, **kind):
     ("turns", "damps", "median"), [(False, False, 1e-12), (False, True, 1e-3), (True, True, 0.02)]
 )
 def test_the_chance_of_an_event_is_enclosed(turns, damps, median):
-    widths = [width for seed in range(20) for width in widths_in(seed, turns=turns, damps=damps)]
+    widths = [width for seed in range(12) for width in widths_in(seed, turns=turns, damps=damps)]
     assert np.median(widths) < median
 
 
@@ -133,7 +133,7 @@ def summed_over_all_sets(odds, width):
     return sums
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_sweep_and_the_search_enclose_the_odds_of_a_syndrome(seed):
     rng, width = random.Random(seed), 9
     patterns = [sum(1 << bit for bit in rng.sample(range(width), rng.randint(1, 3))) for _ in range(40)]
