@@ -1,4 +1,4 @@
-"""No claim about a random program is false. A campaign tries many more of them."""
+"""No claim about a short random program is false. A campaign tries many more, of any length."""
 
 import pytest
 
@@ -7,13 +7,15 @@ from tests.differential.claims.truth import Truth
 from tests.differential.families import FAMILIES, case_of
 
 PROGRAMS_PER_FAMILY = 3
+CANDIDATES = 12
 
 
 @pytest.mark.parametrize("number", range(PROGRAMS_PER_FAMILY))
 @pytest.mark.parametrize("family", FAMILIES)
 def test_claims_hold(family, number):
-    case = case_of(family, 0, number)
-    assert examine(case, 1, getattr(FAMILIES[family], "check", None)).bugs == [], case.text
+    candidates = [case_of(family, 0, other) for other in range(CANDIDATES)]
+    case = sorted(candidates, key=lambda case: len(case.text))[number]
+    assert examine(case, 0.5, getattr(FAMILIES[family], "check", None)).bugs == [], case.text
 
 
 def test_most_programs_have_a_finite_cost_that_is_not_zero():

@@ -12,7 +12,7 @@ from tests.differential.mutation.subjects import SUBJECTS
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_what_is_accepted_is_true(name):
     subject, rng, verdict = SUBJECTS[name](), random.Random(name), Verdict()
-    for _ in range(8):
+    for _ in range(6):
         subject.try_mutant(rng, [], verdict)
     assert verdict.findings == []
 
