@@ -69,10 +69,6 @@ def reciprocal(series: Series) -> int:
     return symbol_for(Reciprocal(tuple([(wave, numbers.middle(value)) for wave, value in series.items()])))
 
 
-def has_waves(terms: _Terms) -> bool:
-    return any(split(key[1], Wave)[0] for key in terms)
-
-
 def settled_waves(terms: _Terms, settle: Callable[[Real], tuple[Exact, Exact]]) -> _Terms:
     """Makes each wave's coefficient exact, with `settle`, which also gives the error.
 
