@@ -1,4 +1,4 @@
-"""Certificates that the first release wrote. Never regenerate them."""
+"""Certificates that earlier releases wrote. Never regenerate them."""
 
 import json
 from pathlib import Path
@@ -7,8 +7,10 @@ import pytest
 
 from tests.differential.product import refusal
 
-STORED = Path(__file__).with_name("format_1")
-TRUE = sorted(path.stem for path in STORED.glob("*.json") if not path.stem.startswith("forged"))
+STORED = Path(__file__).parent
+TRUE = sorted(
+    f"{path.parent.name}/{path.stem}" for path in STORED.glob("format_*/*.json") if "forged" not in path.stem
+)
 
 
 def stored(name):
@@ -20,9 +22,9 @@ def test_a_true_one_verifies(name):
     assert refusal(*stored(name)) is None
 
 
-@pytest.mark.parametrize("name", ["invariant", "residual", "twins"])
+@pytest.mark.parametrize("name", ["1/invariant", "1/residual", "1/twins", "2/invariant", "2/nest"])
 def test_it_outlives_new_numbers_and_lines(name):
-    text, certificate = stored(name)
+    text, certificate = stored(f"format_{name}")
     assert refusal(text.replace('inc";', 'inc";\nint spare = 1; bit unused = 0;'), certificate) is None
 
 
@@ -36,4 +38,4 @@ def test_a_lower_claim_is_refused(name):
 @pytest.mark.parametrize("name", ["forged_invariant_reads_tracked_bit", "forged_twin_reads_foreign_bit"])
 def test_a_forged_one_is_refused(name):
     # Two coin loops of 2 rounds, at 50 a round, cost 200. These state 0 and 100.
-    assert refusal(*stored(name))
+    assert refusal(*stored(f"format_1/{name}"))

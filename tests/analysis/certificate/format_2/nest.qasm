@@ -1,0 +1,14 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[2] q;
+bit flag = 0;
+bit more = 1;
+while (!flag) {
+// @cost.tick 1
+more = 1;
+while (more) {
+// @cost.tick 50
+reset q[0]; h q[0]; more = measure q[0];
+}
+reset q[0]; h q[0]; flag = measure q[0];
+}
