@@ -92,13 +92,12 @@ def test_a_readout_that_errs_more_one_way_is_summed_over_the_random_outcomes():
 
 
 def test_a_misread_that_steers_a_rotation_depends_on_the_state():
-    """The second bit is fair after `h`, and else a copy of the first."""
-    text = (
-        """include "stdgates.inc"; qubit q; reset q; h q; bit a = measure q; if (a) h q; bit b = measure q;"""
-    )
-    noise = {"measure": {"read_1_as_0": 0.01}}
+    """The second bit is fair if the first reads 1, and else 0."""
+    text = 'include "stdgates.inc"; qubit[2] q; reset q; h q[0]; bit a = measure q[0];'
+    text += "if (a) sx q[1]; bit b = measure q[1];"
+    noise = {"on": {"q[0]": {"measure": {"read_1_as_0": 0.01}}}}
     report = analyse(text, ["expect:b"], settings={"noise": noise}, domain="faults").report
-    assert_encloses(report.metrics["expect:b"], (0.01 + 0.99 / 2) / 2 * 0.99, 0.2)
+    assert_encloses(report.metrics["expect:b"], 0.99 / 4, 0.1)
 
 
 def test_a_counted_loop_around_a_round_has_no_cap_but_the_round_has():
