@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from qasm_cost.analysis.machine.noise import OTHER_GATES, NoiseModel, Rates
+from qasm_cost.frontend.gates.library import LIBRARY
 from qasm_cost.frontend.problems import count
 from qasm_cost.ir import cfg
 from qasm_cost.ir.channel import Misread, PauliChannel, Relaxation, depolarizing, pauli_channel
@@ -41,6 +42,9 @@ def _check_widths(program: cfg.Program, model: NoiseModel) -> None:
     for operation in (operation for block in program.blocks for operation in block.operations):
         if isinstance(operation, cfg.Gate | cfg.GateEnd):
             widths[operation.name].add(len(operation.qubits))
+    # A table for the plain gate is right, even if this program only calls it under `ctrl`.
+    for name in widths.keys() & LIBRARY.keys():
+        widths[name].add(LIBRARY[name].targets + LIBRARY[name].controls)
     for names, rates in model.overrides.items():
         for gate in rates.gates:
             if gate in widths and len(names) not in widths[gate]:

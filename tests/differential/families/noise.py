@@ -53,13 +53,15 @@ class Writer(ProgramWriter):
             return super().settings() | {"noise": self.pick(0, 0.01, 0.1)}
         pair = [" ".join(self.distinct(self.qubits, 2))] if len(self.qubits) > 1 else []
         places = [place for place in [self.pick(*self.qubits), *pair] if self.chance(50)]
-        overrides = {place: self.table(is_single=" " not in place) for place in places}
-        return super().settings() | {"noise": self.table(is_single=True) | {"dt": "4ns", "on": overrides}}
+        overrides = {place: self.table(len(place.split())) for place in places}
+        return super().settings() | {"noise": self.table() | {"dt": "4ns", "on": overrides}}
 
-    def table(self, is_single):
-        gates = ["*", "h", "x", "t", "cx", *["mix"] * ("mix" in self.used)]
+    def table(self, width=None):
+        """For all qubits, or for this many."""
+        widths = {"*": width, "h": 1, "x": 1, "t": 1, "cx": 2} | ({"mix": 2} if "mix" in self.used else {})
+        gates = [gate for gate in widths if width in (None, widths[gate])]
         table = {gate: self.pick(*_GENTLE, {"z": 0.1}, {"x": 0.05, "y": "1/7"}) for gate in gates}
-        if is_single:
+        if width != 2:
             table["measure"] = self.pick(
                 *_GENTLE, {"read_0_as_1": 0.02, "read_1_as_0": 0.3}, {"read_1_as_0": 1}
             )
