@@ -41,7 +41,7 @@ class Options:
     timelines: bool = False
     certificate: bool = False
     keep_systems: bool = False
-    domain: Literal["auto", "pauli", "subspace", "forward", "faults"] = "auto"
+    domain: Literal["auto", "pauli", "subspace", "forward", "faultless", "faults"] = "auto"
     """Forces one domain, so that tests can compare the two."""
 
     @property

@@ -27,13 +27,15 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace", "faults", "angles", "forward", "paths", "outcomes"]
+    domain: Literal["pauli", "subspace", "faults", "angles", "forward", "faultless", "paths", "outcomes"]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
 
 
 FORWARD = Method("forward", "zero")
 """Its domain says whether it covers the other start states too."""
+FAULTLESS = Method("faultless", "zero")
+"""Forward runs of fresh rounds that are too wide to hold with their noise. Its enclosure is a wide one."""
 EITHER_WAY = Method("paths", "any")
 """For the figure of a loop in the middle of a round whose faults are followed."""
 ANGLES = Method("angles", "any")
@@ -69,8 +71,8 @@ def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
     """The plan to analyse, which the last resort changes, and the domain to do it in."""
     if method.domain == "angles":
         return plan, AngleDomain(plan)
-    if method.domain == "forward":
-        return plan, ForwardDomain(plan)
+    if method.domain in ("forward", "faultless"):
+        return plan, ForwardDomain(plan, is_faultless=method.domain == "faultless")
     if method.domain == "faults":
         from qasm_cost.analysis.domains.faults.domain import with_faults_followed
 
@@ -105,8 +107,8 @@ def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
     faults = [Method("faults", "any")] if initial != "zero" or not plan.free_qubits else []
     faults += [Method("faults", "zero")] if initial != "any" and plan.free_qubits else []
     forward = [FORWARD] if may_be_followed(plan, initial) else []
-    if domain in ("faults", "forward"):
-        return faults if domain == "faults" else forward
+    if domain in ("faults", "forward", "faultless"):
+        return {"faults": faults, "forward": forward, "faultless": [FAULTLESS] if forward else []}[domain]
     others = _by_observables(plan, initial, domain)
     if domain != "auto":
         return others

@@ -1,7 +1,8 @@
 """The probability that a loop runs more than n rounds, by sending its state round by round.
 
 One sweep takes the state at the header to the next. Its errors add up in the trace norm, which no round
-amplifies. A loop whose rounds all start alike needs one sweep. Markov's inequality covers what is left.
+amplifies. A loop whose rounds all start alike needs one sweep, or just its mean. Markov's inequality covers
+what is left.
 """
 
 import copy
@@ -43,6 +44,20 @@ def _one_run(runs: Runs, loop: cfg.Loop, path: list[int]) -> dict[int, Node]:
         )
         pending += allowed
     return {number: kept[number] for number in (_LEFT, *nodes) if number in kept}
+
+
+def _is_geometric(runs: Runs, loop: cfg.Loop, path: list[int]) -> bool:
+    """Whether all rounds start at one node that holds no qubit, and every run of the loop gets there."""
+    plan, nodes = runs.plan, _one_run(runs, loop, path)
+    starts = [plan.fused.home.get(b) for b in loop.blocks if round_starts(plan.program, loop, b)]
+    firsts = [n for n, node in nodes.items() if any(item in starts for item, _ in node.tally)]
+    if len(starts) != 1 or len(firsts) != 1 or nodes[firsts[0]].live:
+        return False
+    number = path[-1]
+    for _ in nodes:
+        if number != firsts[0] and len(nodes[number].edges) == 1:
+            number = nodes[number].edges[0].target
+    return number == firsts[0] and [count for item, count in nodes[number].tally if item in starts] == [1]
 
 
 class _Sweeps:
@@ -135,12 +150,14 @@ class ForwardTail:
             self._most = sum([round_starts(runs.plan.program, loop, block) for block in loop.blocks])
         self._mean: fmpq | None = None
         self._sweeps, self._is_stuck = None, False
+        self._is_geometric = False
         if not site.pieces:
             return
         start = cfg.Event(loop.kind, loop.span)
         mean = enclosures.each_run(loop, Charges(lambda part: int(part == start), loop.blocks)).value
         self._mean = sum(map(numbers.ceiling, mean.terms.values()), numbers.ZERO)
         with suppress(effort.TooLargeError):
+            self._is_geometric = self._mean > 1 and _is_geometric(runs, loop, runs.approach(loop))
             self._sweeps = _Sweeps(runs, loop, runs.approach(loop)) if self._mean else None
 
     def beyond(self, rounds: int) -> fmpq:
@@ -149,6 +166,8 @@ class ForwardTail:
             fmpq(int(rounds < self._most)),
             *([] if self._mean is None else [self._mean / (rounds + 1)]),
         ]
+        if self._is_geometric and self._mean and not self._sweeps:
+            bounds.append(numbers.ceiling(arb(1 - 1 / self._mean) ** rounds))
         if sweeps := self._sweeps:
             self._is_stuck = self._is_stuck or not effort.within(_ALLOWANCE, lambda: sweeps.extend(rounds))
             chances = [sweeps.beyond(rounds)]

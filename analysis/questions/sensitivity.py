@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeAlias
 
-from qasm_cost.analysis.domains.methods import LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import FAULTLESS, LAST_RESORT, Method
 from qasm_cost.analysis.plan.scaling import Site, TooNoisyError, scaled, site_of, sites_of
 from qasm_cost.analysis.questions.shares import Grouping, from_faults, groupings, normalised
 from qasm_cost.analysis.questions.total import Answer, MetricSearch
@@ -35,6 +35,8 @@ _LEAST_CHANGE = 1e-9
 """Relative to the cost. Below it, a difference is mostly the rounding of twelve digits."""
 _WORK_FOR_A_START = 40_000
 _WORK_FOR_A_POINT = 15_000_000
+_TOO_ROUGH = (FAULTLESS, LAST_RESORT)
+"""Their bounds say little of how the true cost moves."""
 _FAULTS_FROM_ZERO = Method("faults", "zero")
 
 
@@ -51,7 +53,7 @@ class Sensitivity:
         self._answers = {
             name: answer
             for name, answer in answers.items()
-            if answer.is_finite and answer.method != LAST_RESORT and answer.cost.expression != "0"
+            if answer.is_finite and answer.method not in _TOO_ROUGH and answer.cost.expression != "0"
         }
         self._inputs = dict.fromkeys(program.input_names, 1) | {
             v.name: _INPUT_VALUE if v.high is None else min(_INPUT_VALUE, v.high) for v in program.inputs
@@ -134,4 +136,4 @@ class Sensitivity:
         search = MetricSearch(self._start(scaled(self._program, factor)), metric, "zero")
         effort.within(work, partial(search.advance, work))
         answer = search.answer(None)
-        return answer.cost if answer.is_finite else None
+        return answer.cost if answer.is_finite and answer.method not in _TOO_ROUGH else None

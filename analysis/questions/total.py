@@ -7,8 +7,14 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from qasm_cost.analysis.domains.faults.estimate import holds_many_bits
-from qasm_cost.analysis.domains.forward.estimate import has_exact_numbers, has_recipes, should_lead
-from qasm_cost.analysis.domains.methods import ANGLES, FORWARD, LAST_RESORT, PRECISIONS, Method
+from qasm_cost.analysis.domains.forward.estimate import (
+    has_exact_numbers,
+    has_recipes,
+    is_dense,
+    is_wide_and_noisy,
+    should_lead,
+)
+from qasm_cost.analysis.domains.methods import ANGLES, FAULTLESS, FORWARD, LAST_RESORT, PRECISIONS, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.diagram import keys_of
 from qasm_cost.analysis.expectation.factors import Reciprocal, Wave, split
@@ -83,6 +89,8 @@ class MetricSearch:
         self.peers: list[MetricSearch] = []
         """All the program's searches. One forward run serves them all, whenever the time runs out."""
         self._obstacle: str | None = None
+        self._may_bracket = False
+        """Forward runs could not hold the noise, and the runs without a fault are yet to be tried."""
         self._rounds = 0
         self._last_resort: Cost | None = None
         self._reasons: list[str] = []
@@ -126,6 +134,14 @@ class MetricSearch:
             self._race(allowance)
         else:
             self._try_each(list(self._methods), allowance, self._session.attempt)
+        # Without arbitrary angles, more work is likelier to give all the digits.
+        is_early = self._rounds == 1 and self._methods
+        if (
+            self._may_bracket
+            and not self._answers
+            and not (is_early and has_exact_numbers(self._session.plan))
+        ):
+            self._bracket(allowance)
         if FORWARD in self._methods and self._is_decided() and self._may_be_narrowed():
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
         if ANGLES in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
@@ -174,6 +190,12 @@ class MetricSearch:
             if method == FORWARD:
                 if self._follow(allowance):
                     pending, allowance = self._rivals(pending), self._for_rivals(allowance)
+                elif self._may_bracket and is_dense(self._session.plan) and self._bracket(allowance):
+                    allowance *= _HEAD_START
+                continue
+            if method == FAULTLESS:
+                self._methods.remove(method)
+                self._bracket(allowance)
                 continue
             if method.initial in self._answers:
                 continue
@@ -200,6 +222,7 @@ class MetricSearch:
         # Where the other methods fail for want of a value that a run can tell, their failure says nothing.
         if outcome is None or outcome.final or (self._reasons and not has_recipes(session.plan)):
             self._methods.remove(FORWARD)
+        self._may_bracket = bool(outcome and outcome.final) and is_wide_and_noisy(session.plan)
         if outcome and outcome.final and should_lead(session.plan):
             self._obstacle = outcome.reason
         for peer in self.peers if outcome is None else ():
@@ -207,12 +230,19 @@ class MetricSearch:
                 session.attempt(FORWARD, allowance, peer._enclose)
         return bool(self._followed)
 
-    def _enclose(self, prover: Prover) -> None:
-        summands, given = self._session.totals(FORWARD).at_start(self._charges), prover.plan.context_at(0)
+    def _bracket(self, allowance: float) -> bool:
+        """Follows the runs without a fault. Returns whether that gave an answer."""
+        self._session.progress(f"{self.name}: runs without a fault")
+        outcome = self._session.attempt(FAULTLESS, allowance, partial(self._enclose, method=FAULTLESS))
+        self._may_bracket = outcome is not None and not outcome.final
+        return outcome is None
+
+    def _enclose(self, prover: Prover, method: Method = FORWARD) -> None:
+        summands, given = self._session.totals(method).at_start(self._charges), prover.plan.context_at(0)
         for initial in self._wanted:
             if initial in ("zero", prover.domain.initial):
                 cost = finite_cost(summands, given, self._session.names, initial)
-                self._followed[initial] = Answer(cost, FORWARD)
+                self._followed[initial] = Answer(cost, method)
 
     def _rivals(self, pending: list[Method]) -> list[Method]:
         """The methods that may still add something: the exact value, more digits, or the other starts."""
@@ -224,6 +254,8 @@ class MetricSearch:
 
     def fall_back(self, allowance: float) -> bool:
         """Tries the last resort if nothing else has answered. Returns whether it gave a bound."""
+        if self._may_bracket and not self._answers and self._bracket(allowance):
+            return True
         if not self._answers and not self._followed:
             found = self._session.attempt(LAST_RESORT, allowance, self._worst_outcomes)
             self._last_resort = found if isinstance(found, Cost) else None

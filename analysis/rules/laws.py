@@ -69,8 +69,9 @@ class Laws(ABC):
         if not isinstance(self.domain, ForwardDomain):
             return None
         from qasm_cost.analysis.rules.balance import Enclosures
+        from qasm_cost.analysis.rules.brackets import Brackets
 
-        return Enclosures(self.domain, self.error_scale)
+        return (Brackets if self.domain.is_faultless else Enclosures)(self.domain, self.error_scale)
 
     def pose(self, problem: Problem) -> Equation:
         return Equation(self, problem)

@@ -37,14 +37,16 @@ class Once(Generic[T]):
 class ForwardDomain(PauliDomain):
     is_local = False
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, *, is_faultless: bool = False) -> None:
         from qasm_cost.analysis.domains.forward.runs import Runs
         from qasm_cost.analysis.domains.forward.script import scripts_of
 
         super().__init__(plan)
         scripts = scripts_of(plan)
         self.initial = "zero" if scripts[0].points[0].qubits else "any"
-        self._build, self._runs = lambda: Runs(plan, scripts), Once["Runs"]()
+        self.is_faultless = is_faultless
+        """Whether only the runs without a fault are followed. The bracket rule then gives the costs."""
+        self._build, self._runs = lambda: Runs(plan, scripts, is_faultless=is_faultless), Once["Runs"]()
 
     @property
     def runs(self) -> "Runs":

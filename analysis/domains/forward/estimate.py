@@ -1,6 +1,7 @@
 """Whether to follow a program forwards, judged from its plan alone."""
 
 from qasm_cost.analysis.plan.build import Plan
+from qasm_cost.analysis.plan.noise import is_noisy
 from qasm_cost.analysis.plan.steps import Circuit, Fault, Quantum
 from qasm_cost.ir import cfg
 from qasm_cost.ir.channel import PauliChannel
@@ -8,6 +9,9 @@ from qasm_cost.ir.unitary import Angle, Phase
 
 _FEW_TERMS = 8
 """Bits. Pauli sums of up to 2**8 terms are quick, and give more digits or the exact value."""
+_MANY_TERMS = 64
+"""Likewise. Past this, only a narrow light cone keeps them short."""
+_FEW_QUBITS = 8
 
 
 def _steps(plan: Plan) -> list[Quantum]:
@@ -35,6 +39,16 @@ def has_exact_numbers(plan: Plan) -> bool:
     """Whether a backward domain can give the exact value."""
     angles = [step.angle for step in _steps(plan) if isinstance(step, Phase)]
     return all(isinstance(angle, Angle) and not angle.radians and not angle.pis * 24 % 1 for angle in angles)
+
+
+def is_wide_and_noisy(plan: Plan) -> bool:
+    """Whether its density matrices may be what stops forward runs."""
+    return plan.footprint(plan.nodes).qubits.bit_count() > _FEW_QUBITS and is_noisy(plan.program)
+
+
+def is_dense(plan: Plan) -> bool:
+    """Whether the other domains have little hope, where a density matrix is too large too."""
+    return not has_exact_numbers(plan) and sum(map(_growth, _steps(plan))) > _MANY_TERMS
 
 
 def may_be_followed(plan: Plan, initial: str) -> bool:

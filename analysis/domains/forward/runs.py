@@ -9,6 +9,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from qasm_cost.analysis.domains.forward.circuits import Basis, Enter, members
+from qasm_cost.analysis.domains.forward.faultless import faultless_network
 from qasm_cost.analysis.domains.forward.frames import frame_at
 from qasm_cost.analysis.domains.forward.graph import Graph, Item, NotFollowedError, Resolved, Visit
 from qasm_cost.analysis.domains.forward.legs import Leg
@@ -33,7 +34,7 @@ class Price(NamedTuple):
 
 
 class Runs:
-    def __init__(self, plan: Plan, scripts: dict[int, Script]) -> None:
+    def __init__(self, plan: Plan, scripts: dict[int, Script], *, is_faultless: bool = False) -> None:
         self.plan = plan
         with collector.paused():
             self.graph = Graph(plan, scripts)
@@ -41,8 +42,10 @@ class Runs:
         self.skipped: set[int] = set()
         """The entries of the loops that some runs leave at once, and all others start alike."""
         self._entrances = self._find_entrances()
-        self.frames = self._frames()
-        self.network = self._network()
+        self.frames = {} if is_faultless else self._frames()
+        self.network = (
+            faultless_network(self.graph.nodes, self.graph.start) if is_faultless else self._network()
+        )
 
     def _network(self) -> Network:
         nodes, start = self.graph.nodes, self.graph.start

@@ -151,6 +151,31 @@ def test_inner_loops_in_a_round_too_wide_to_keep():
     check_encloses(forward(body, "iterations").report.metrics["iterations"], (3 + 1 / leaving) / chance)
 
 
+@pytest.mark.parametrize("noise", [0.002, {"measure": 0.05, "t1": "50us", "t2": "30us"}])
+def test_the_runs_without_a_fault_bracket_a_noisy_cost(noise):
+    body = PROGRAMS["a fresh round with an early abort"].replace(
+        "reset q;", "reset q; h q; delay[100ns] q; h q;"
+    )
+    outcome = forward(body, noise=noise, domain="faultless", certificate=True)
+    cost, true = outcome.report.metrics["gates"], simulated(body, noise=noise)
+    assert 0.7 * true < cost.at_least <= true <= cost.zero_state < 1.4 * true
+    assert refusal(HEADER + body, outcome.certificate) is None
+
+
+def test_a_noisy_round_too_wide_for_a_density_matrix():
+    """Only the 48 `rz` gates are noisy. They turn a cat state's phase by 2, and each may flip its sign."""
+    body = """qubit[12] q; bit m = 0;
+        while (!m) { reset q; h q[0]; for int i in [0:10] { cx q[i], q[i + 1]; }
+        for int i in [0:3] { rz(2.0 / 48) q; }
+        for int i in [10:-1:0] { cx q[i], q[i + 1]; } h q[0]; m = measure q[0]; }"""
+    settings = {"noise": {"rz": {"z": 0.002}}, "confidence": 0.99}
+    report = analyse(HEADER + body, ["iterations"], settings=settings, domain="faultless").report
+    cost, faultless = report.metrics["iterations"], 0.998**48 * math.sin(1) ** 2
+    assert cost.at_least < 2 / (1 - 0.996**48 * math.cos(2)) < cost.zero_state
+    assert cost.zero_state == pytest.approx(1 / faultless, rel=1e-3)
+    assert report.loops[0].rounds_for_confidence == math.ceil(math.log(0.01) / math.log(1 - faultless))
+
+
 def test_routing_over_more_qubits_than_can_be_kept():
     hops = [ROUTED.format(f"q[{k}]", f"q[{k + 1}]") for k in range(13)]
     body = f"""qubit[14] q; reset q; bit m = 0;

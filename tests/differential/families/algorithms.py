@@ -30,7 +30,7 @@ def generate(rng):
     settings = {"confidence": writer.pick(0.5, 0.9, 0.999)} | ({"noise": noise} if noise else {})
     case = Case(text, metrics, states=writer.states(len(writer.qubits) + 1)[:3], settings=settings)
     # The other domains take seconds on many of these.
-    forced = {"domain": "forward"}
+    forced = {"domain": "faultless" if noise and writer.chance(30) else "forward"}
     case = case._replace(options=forced) if writer.chance(60) else case._replace(rival=forced)
     return case._replace(machine=partial(NoisyMachine, noise=noise)) if noise else case
 
