@@ -78,7 +78,16 @@ class Cell(NamedTuple):
 def cell_of(context: Context) -> Cell:
     solved: dict[int, Polynomial] = {}
     remaining = {form: span for form, span in context.items() if form != poly.form_of(symbols.STATE)}
+    spend(len(remaining))
+    # Where each fact is about one symbol, as in a table over bits, all are solved in one step.
+    lone = {poly.lone_symbol(form): span for form, span in remaining.items()}
+    if None not in lone:
+        solved = {
+            s: poly.constant(int(low)) for s, (low, high) in lone.items() if s is not None and low == high
+        }
+        remaining = {form: span for form, span in remaining.items() if span[0] != span[1]}
     while equation := _solvable(remaining):
+        spend(4 * len(remaining) + len(solved))
         solved = {s: poly.substitute(value.items(), equation) for s, value in solved.items()} | equation
         remaining = _rewritten(remaining, equation)
     return Cell(solved, remaining)

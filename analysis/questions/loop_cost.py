@@ -6,10 +6,12 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import NamedTuple
 
-from qasm_cost.analysis.domains.methods import EITHER_WAY, FORWARD, LAST_RESORT, Method
+from flint import fmpq
+
+from qasm_cost.analysis.domains.methods import EITHER_WAY, FAULTLESS, FORWARD, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.algebra import keep
-from qasm_cost.analysis.expectation.diagram import Diagram, constant, leaves
+from qasm_cost.analysis.expectation.diagram import Diagram, Terms, constant, leaves
 from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.questions.total import Answer
@@ -72,10 +74,13 @@ class LoopCosts:
         (charges,) = session.inventory.of(name, site.loop)
         methods = preferring(session, total.method)
         if not charges.blocks:
-            return Run(site, charges, total.method or LAST_RESORT, self._nothing)
+            # Fault following has no figure for a loop in the middle of a round, not even this one.
+            method = EITHER_WAY if EITHER_WAY in methods else total.method or LAST_RESORT
+            return Run(site, charges, method, self._nothing)
         # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
         local = sorted(methods[1:], key=lambda method: method != _PAULI)
-        if total.method == FORWARD and (run := self._glance(site, charges, local, total, allowance)):
+        is_followed = total.method in (FORWARD, FAULTLESS)
+        if is_followed and (run := self._glance(site, charges, local, total, allowance)):
             return run
         outcomes: list[Cost | Setback] = []
         for method in methods:
@@ -156,9 +161,15 @@ def _shortened(found: Bound) -> Bound:
         return sum(map(cases, part.children)) if part.children else int(bool(part.terms))
 
     ends = [part.terms for part in leaves(found.value)]
-    if any(any(key) for terms in ends for key in terms) or cases(found.value) <= _MAX_CASES:
+    if any(key[0] or key[1] for terms in ends for key in terms) or cases(found.value) <= _MAX_CASES:
         return found
-    return Bound(constant(max(numbers.ceiling(value) for terms in ends for value in terms.values())), True)
+    return Bound(constant(max(map(_at_most, ends))), True)
+
+
+def _at_most(terms: Terms) -> fmpq:
+    """No Pauli product is above 1 in any state."""
+    tops = [numbers.ceiling(numbers.magnitude(value) if key[2] else value) for key, value in terms.items()]
+    return sum(tops, numbers.ZERO)
 
 
 def _dearest(costs: list[Cost]) -> Cost:

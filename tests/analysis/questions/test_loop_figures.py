@@ -84,3 +84,12 @@ def test_a_tight_invariant_has_both_ends(body, true):
     cost = cost_of(body)
     assert cost.at_least < true < cost.zero_state
     assert math.isclose(cost.at_least, cost.zero_state, rel_tol=1e-10)
+
+
+def test_a_long_table_over_bits_and_the_state_becomes_its_largest_value():
+    """Each bit that is set costs a tick and turns the qubit, whose outcome may cost one more."""
+    body = """qubit w; bit[9] r; for int i in [0:8] { r[i] = flip(c); }
+        for int i in [0:9] { if (i < 9) { if (r[i]) { TICK; x w; } } else { r[0] = measure w;
+        if (r[0]) { TICK; } } }"""
+    cost = figures(body, domain="pauli")[1]
+    assert (cost.status, cost.expression) == ("bound", "10")
