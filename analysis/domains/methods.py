@@ -27,7 +27,9 @@ _lock = threading.RLock()
 
 
 class Method(NamedTuple):
-    domain: Literal["pauli", "subspace", "faults", "angles", "forward", "faultless", "paths", "outcomes"]
+    domain: Literal[
+        "pauli", "subspace", "faults", "angles", "forward", "faultless", "priced", "paths", "outcomes"
+    ]
     initial: Literal["any", "zero"]
     precision: int = PRECISIONS[0]
 
@@ -36,6 +38,9 @@ FORWARD = Method("forward", "zero")
 """Its domain says whether it covers the other start states too."""
 FAULTLESS = Method("faultless", "zero")
 """Forward runs of fresh rounds that are too wide to hold with their noise. Its enclosure is a wide one."""
+PRICED = Method("priced", "zero")
+"""Forward runs that also follow what only sets a gate's price. That can take far more classical states."""
+BY_RUNS = (FORWARD, FAULTLESS, PRICED)
 EITHER_WAY = Method("paths", "any")
 """For the figure of a loop in the middle of a round whose faults are followed."""
 ANGLES = Method("angles", "any")
@@ -73,6 +78,8 @@ def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
         return plan, AngleDomain(plan)
     if method.domain in ("forward", "faultless"):
         return plan, ForwardDomain(plan, is_faultless=method.domain == "faultless")
+    if method.domain == "priced":
+        return plan, ForwardDomain(plan, prices_all=True)
     if method.domain == "faults":
         from qasm_cost.analysis.domains.faults.domain import with_faults_followed
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from flint import fmpq
 
-from qasm_cost.analysis.domains.methods import EITHER_WAY, FAULTLESS, FORWARD, LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import BY_RUNS, EITHER_WAY, FAULTLESS, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.questions.loop_cost import Figure, LoopCosts, preferring
@@ -98,7 +98,7 @@ class Statement:
         # No one cap holds for all input angles, unless it holds without following them.
         candidates = [other for other in preferring(session, method) if other.domain != "angles"]
         # A cap for every start state is worth more than one for the all-zero start.
-        if method not in (FORWARD, FAULTLESS) and EITHER_WAY not in candidates:
+        if method not in BY_RUNS and EITHER_WAY not in candidates:
             candidates.sort(key=lambda other: other.initial == "zero")
         for candidate in candidates:
             # What needed its faults followed is most likely too large for observables.
@@ -109,7 +109,7 @@ class Statement:
                 if session.attempt(candidate, work, find) is True:
                     # Past the rounds that they can follow, forward runs only have Markov's inequality.
                     rivals = [other for other in candidates if other.domain == "pauli"]
-                    if rivals and (candidate == FAULTLESS or (candidate == FORWARD and self._rounds > _FAR)):
+                    if rivals and (candidate == FAULTLESS or (candidate in BY_RUNS and self._rounds > _FAR)):
                         session.glance(rivals[0], allowance, find)
                     return
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from qasm_cost.analysis.domains.methods import EITHER_WAY, FAULTLESS, FORWARD, LAST_RESORT, Method
+from qasm_cost.analysis.domains.methods import BY_RUNS, EITHER_WAY, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.algebra import keep
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, constant, leaves
@@ -79,8 +79,7 @@ class LoopCosts:
             return Run(site, charges, method, self._nothing)
         # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
         local = sorted(methods[1:], key=lambda method: method != _PAULI)
-        is_followed = total.method in (FORWARD, FAULTLESS)
-        if is_followed and (run := self._glance(site, charges, local, total, allowance)):
+        if total.method in BY_RUNS and (run := self._glance(site, charges, local, total, allowance)):
             return run
         outcomes: list[Cost | Setback] = []
         for method in methods:

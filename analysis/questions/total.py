@@ -9,12 +9,21 @@ from typing import Literal, NamedTuple
 from qasm_cost.analysis.domains.faults.estimate import holds_many_bits
 from qasm_cost.analysis.domains.forward.estimate import (
     has_exact_numbers,
+    has_open_prices,
     has_recipes,
     is_dense,
     is_wide_and_noisy,
     should_lead,
 )
-from qasm_cost.analysis.domains.methods import ANGLES, FAULTLESS, FORWARD, LAST_RESORT, PRECISIONS, Method
+from qasm_cost.analysis.domains.methods import (
+    ANGLES,
+    FAULTLESS,
+    FORWARD,
+    LAST_RESORT,
+    PRECISIONS,
+    PRICED,
+    Method,
+)
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.diagram import keys_of
 from qasm_cost.analysis.expectation.factors import Reciprocal, Wave, split
@@ -144,6 +153,8 @@ class MetricSearch:
             self._bracket(allowance)
         if FORWARD in self._methods and self._is_decided() and self._may_be_narrowed():
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
+        if self._may_be_priced():
+            self._session.attempt(PRICED, allowance * GLANCE, partial(self._enclose, method=PRICED))
         if ANGLES in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
             self._methods.remove(ANGLES)
             self._session.glance(ANGLES, allowance * _FOR_ANGLES, self._follow_angles)
@@ -153,6 +164,12 @@ class MetricSearch:
         answer, session = self.answer(None), self._session
         led = answer.method == session.methods[0] and session.methods[0].domain == "faults"
         return _gap(answer.cost) > _WIDE and not (led and is_noisy(session.plan.program))
+
+    def _may_be_priced(self) -> bool:
+        """Whether the bound is loose, and takes some gate at its dearest kind."""
+        if FORWARD not in self._session.methods or not any(charges.overpriced for charges in self._charges):
+            return False
+        return self.is_done and _gap(self.answer(None).cost) > _WIDE and has_open_prices(self._session.plan)
 
     def _follow_angles(self, prover: Prover) -> None:
         """Replaces a bound that takes each input angle at its worst by a formula in those angles."""

@@ -37,12 +37,12 @@ class Once(Generic[T]):
 class ForwardDomain(PauliDomain):
     is_local = False
 
-    def __init__(self, plan: Plan, *, is_faultless: bool = False) -> None:
+    def __init__(self, plan: Plan, *, is_faultless: bool = False, prices_all: bool = False) -> None:
         from qasm_cost.analysis.domains.forward.runs import Runs
         from qasm_cost.analysis.domains.forward.script import scripts_of
 
         super().__init__(plan)
-        scripts = scripts_of(plan)
+        scripts = scripts_of(plan, prices_all=prices_all)
         self.initial = "zero" if scripts[0].points[0].qubits else "any"
         self.is_faultless = is_faultless
         """Whether only the runs without a fault are followed. The bracket rule then gives the costs."""

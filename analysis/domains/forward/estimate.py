@@ -35,6 +35,14 @@ def has_recipes(plan: Plan) -> bool:
     return any(isinstance(part, cfg.Gate | cfg.Havoc) and part.recipe is not None for part in operations)
 
 
+def has_open_prices(plan: Plan) -> bool:
+    """Whether a run can tell of what kind some gate is, where its text cannot."""
+    gates = (
+        part for block in plan.unscaled.blocks for part in block.operations if isinstance(part, cfg.Gate)
+    )
+    return any(gate.recipe is not None and len(gate.kinds) > 1 for gate in gates)
+
+
 def has_exact_numbers(plan: Plan) -> bool:
     """Whether a backward domain can give the exact value."""
     angles = [step.angle for step in _steps(plan) if isinstance(step, Phase)]

@@ -103,7 +103,9 @@ def _in_order(operations: list[Placed], kept: int) -> list[Instruction]:
     return [*instructions, Gates((Move(moves),))] if moves else instructions
 
 
-def _kept(instruction: Instruction, needs: Needs, qubits: int) -> tuple[Instruction | None, Needs, int]:
+def _kept(
+    instruction: Instruction, needs: Needs, qubits: int, prices_all: bool
+) -> tuple[Instruction | None, Needs, int]:
     """The part of an instruction that matters, and what matters before it."""
     match instruction:
         case Gates():
@@ -114,6 +116,8 @@ def _kept(instruction: Instruction, needs: Needs, qubits: int) -> tuple[Instruct
             return instruction, needs.reading(recipe or 0), qubits | qubit_mask(list(wires))
         case Late(cfg.Gate(recipe=recipe)) if recipe is not None and needs.exact.issuperset(cells(recipe)):
             return instruction._replace(wires=()), needs, qubits
+        case Late(cfg.Gate(recipe=recipe)) if recipe is not None and prices_all:
+            return instruction._replace(wires=()), needs.reading(recipe), qubits
         case cfg.Measure(qubit, target) if target and needs.has(target.number):
             return instruction, needs.before_writing(target.number), qubits | 1 << qubit
         case cfg.Measure(qubit) if qubits >> qubit & 1:
@@ -133,7 +137,8 @@ def _kept(instruction: Instruction, needs: Needs, qubits: int) -> tuple[Instruct
     return None, needs, qubits
 
 
-def scripts_of(plan: Plan) -> dict[int, Script]:
+def scripts_of(plan: Plan, *, prices_all: bool = False) -> dict[int, Script]:
+    """With `prices_all`, a variable is followed even if it only sets an angle that steers nothing."""
     blocks = reordered(plan)
     whole = {block: _in_order(part.operations, plan.slices[block].qubits) for block, part in blocks.items()}
     ends = {block: plan.unscaled.blocks[chain[-1]].terminator for block, chain in plan.fused.chains.items()}
@@ -151,7 +156,7 @@ def scripts_of(plan: Plan) -> dict[int, Script]:
         for instruction in reversed(whole[block]):
             spend(10)
             after = needs, qubits
-            part, needs, qubits = _kept(instruction, needs, qubits)
+            part, needs, qubits = _kept(instruction, needs, qubits, prices_all)
             if isinstance(part, cfg.Measure):
                 from_end[len(kept)] = Point(*after, after[0].live())
             kept += [] if part is None else [part]

@@ -113,6 +113,15 @@ def test_a_gate_that_steers_nothing_is_priced_by_its_angle():
     assert forward(body, "rotations").report.metrics["rotations"].zero_state == pytest.approx(50)
 
 
+def test_a_counter_that_only_sets_a_price_is_followed():
+    """Round k is reached with a chance of 2**(1 - k), and has a T gate if k is odd."""
+    body = """qubit q; qubit c; bit m = 0; int k = 0;
+        while (!m) { reset c; h c; m = measure c; k = (k + 1) % 4; rz(pi * k / 4) q; }"""
+    outcome = forward(body, "t-count", domain="auto", certificate=True)
+    check_encloses(outcome.report.metrics["t-count"], 4 / 3)
+    assert refusal(HEADER + body, outcome.certificate) is None
+
+
 def test_a_loose_bound_for_every_start_has_the_lower_end_of_the_runs_from_zero():
     body = "qubit q; int k = 0; while (k < 70) { k += 1; ry(k) q; bit m = measure q; if (m) x q; }"
     outcome = forward(body, domain="auto", certificate=True)
