@@ -6,11 +6,11 @@ import platform
 import tempfile
 from pathlib import Path
 
-from benchmarks import algorithms, faults, others, paper, scaling, schedules, targets
+from benchmarks import algorithms, backends, faults, others, paper, scaling, schedules, targets
 from benchmarks.families import FAMILIES
 from benchmarks.measure import IMPORTS, Bench
 
-# In the order in which they run. Those that load Qiskit come last, as it would inflate the memory figures.
+# In the order in which they run. Those that load libraries come last, lest they inflate the memory figures.
 SECTIONS = {
     "paper": lambda bench, _: paper.report(bench),
     "targets": lambda bench, _: targets.report(bench),
@@ -19,6 +19,7 @@ SECTIONS = {
     "algorithms": lambda bench, _: algorithms.report(bench),
     "scaling": scaling.report,
     "largest": scaling.report_largest,
+    "backends": lambda bench, _: backends.report(bench),
     "estimators": lambda bench, _: others.report_estimators(bench),
     "aer": lambda bench, _: others.report_aer(bench),
 }

@@ -8,7 +8,7 @@ from qasm_cost.ir.numbers import ONE, ZERO, Exact, absolute, ceiling
 from qasm_cost.solver.system import Linear, System
 
 MAX_LOAD = 150
-"""Up to here a backend minimises on its own. docs/method.md has the measurements."""
+"""Up to here a backend minimises on its own. docs/benchmarks.md has the measurements."""
 _MAX_LOAD_TO_DECIDE = 30_000
 _FEW_UNKNOWNS = 40
 _MAX_DELICATE_LOAD = 5000
