@@ -181,6 +181,34 @@ class Leg:
         walk = self._walk(Density.of(matrix, self.qubits), 0, weigh, careful=careful)
         return weights, {position: Matrix(state.matrix(), error) for position, state, error in walk}
 
+    @cached_property
+    def transfers(self) -> dict[int, Array] | None:
+        """For a solver, if the state is tiny: each arrival's entries as a linear map of those at the start.
+
+        All entries are sent in one pass, which takes no longer than one matrix does.
+        """
+        if not self.qubits or not self.estimate.as_density or self.estimate.width >= _NOISE_FUSED_FROM:
+            return None
+        count, labels = self.dimension**2, [*self.qubits, *[~qubit for qubit in self.qubits]]
+        weights: dict[Fork, Array] = {}
+
+        def entries(state: Density) -> Array:
+            matrix = state.matrix()
+            return matrix.reshape(len(matrix), len(matrix), count)
+
+        def weigh(fork: Fork, state: Density, _: float) -> None:
+            weights[fork] = entries(state).trace()
+
+        start = Density(np.eye(count, dtype=complex).reshape((2,) * len(labels) + (count,)), labels)
+        arrivals = {position: entries(state) for position, state, _ in self._walk(start, 0, weigh)}
+        masses = np.zeros((len(self.shape), 1, 1, count), dtype=complex)
+        masses[0] = np.eye(self.dimension).ravel()
+        for position, stage in enumerate(self.shape):
+            for index, (_, chance, target) in enumerate(stage.edges):
+                masses[target] += weights.get((position, index), masses[position] * float(chance))
+        ends = [position for position, stage in enumerate(self.shape) if stage.gates is None]
+        return {position: arrivals.get(position, masses[position]) for position in ends}
+
     def carry(self, matrix: Array, *, careful: bool = True) -> Carried:
         """The matrix is Hermitian. Without care the errors are larger, and there is less work."""
         first = self.shape[0]

@@ -109,6 +109,8 @@ class Solver:
         """What one leg makes of an amount."""
         leg, _, links = self._stations[number]
         spend(20 * len(leg.shape))
+        if leg.transfers is not None:
+            return {to: hermitian(leg.transfers[stage] @ amount.ravel()) for stage, to in links}
         masses, arrivals = leg.carry(amount, careful=False) if leg.qubits else leg.unit
         factor = 1 if leg.qubits else amount[0, 0].real
         return {
