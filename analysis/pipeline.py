@@ -16,8 +16,9 @@ from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.charges import Inventory
 from qasm_cost.analysis.plan.refinement import refined_plan
 from qasm_cost.analysis.questions.each_loop import Statement
+from qasm_cost.analysis.questions.findings import Answer
 from qasm_cost.analysis.questions.loop_cost import LoopCosts
-from qasm_cost.analysis.questions.total import Answer, MetricSearch
+from qasm_cost.analysis.questions.total import MetricSearch
 from qasm_cost.analysis.results import Cost, NoiseReport, Report
 from qasm_cost.analysis.rules.sites import loop_statements
 from qasm_cost.analysis.search.blame import culprit

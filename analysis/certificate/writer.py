@@ -14,8 +14,8 @@ from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.expectation.context import Context
 from qasm_cost.analysis.expectation.diagram import Diagram
 from qasm_cost.analysis.questions.each_loop import Statement
+from qasm_cost.analysis.questions.findings import Answer
 from qasm_cost.analysis.questions.loop_cost import Figure
-from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.rules.positivity import Proof
 from qasm_cost.analysis.rules.sites import dearest_of

@@ -11,8 +11,8 @@ from flint import fmpq
 from qasm_cost.analysis.domains.methods import BY_RUNS, EITHER_WAY, FAULTLESS, LAST_RESORT, Method
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.plan.charges import Charges
+from qasm_cost.analysis.questions.findings import Answer
 from qasm_cost.analysis.questions.loop_cost import Figure, LoopCosts, preferring
-from qasm_cost.analysis.questions.total import Answer
 from qasm_cost.analysis.readout.answer import read_out
 from qasm_cost.analysis.readout.extremes import float_above
 from qasm_cost.analysis.results import Cost, LoopReport

@@ -14,7 +14,7 @@ from qasm_cost.analysis.expectation.algebra import keep
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, constant, leaves
 from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.charges import Charges
-from qasm_cost.analysis.questions.total import Answer
+from qasm_cost.analysis.questions.findings import Answer
 from qasm_cost.analysis.readout import divergence
 from qasm_cost.analysis.readout.answer import finite_cost, never_negative
 from qasm_cost.analysis.results import Cost

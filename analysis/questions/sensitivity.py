@@ -14,8 +14,9 @@ from typing import TypeAlias
 
 from qasm_cost.analysis.domains.methods import FAULTLESS, LAST_RESORT, Method
 from qasm_cost.analysis.plan.scaling import Site, TooNoisyError, scaled, site_of, sites_of
+from qasm_cost.analysis.questions.findings import Answer
 from qasm_cost.analysis.questions.shares import Grouping, from_faults, groupings, normalised
-from qasm_cost.analysis.questions.total import Answer, MetricSearch
+from qasm_cost.analysis.questions.total import MetricSearch
 from qasm_cost.analysis.results import Cost, NoiseCurve, NoiseShares
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.ir import effort

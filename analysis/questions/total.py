@@ -1,10 +1,9 @@
-"""Finds one metric's total: tries the methods in turn, and picks the start states that the answer covers."""
+"""Finds one metric's total: chooses which method to try next, and how much work it gets."""
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from qasm_cost.analysis.domains.faults.estimate import holds_many_bits
 from qasm_cost.analysis.domains.forward.estimate import (
@@ -27,16 +26,14 @@ from qasm_cost.analysis.domains.methods import (
 from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.diagram import keys_of
 from qasm_cost.analysis.expectation.factors import Reciprocal, Wave, split
-from qasm_cost.analysis.plan.charges import Charges
 from qasm_cost.analysis.plan.noise import is_noisy
-from qasm_cost.analysis.readout import divergence
-from qasm_cost.analysis.readout.answer import finite_cost, is_precise, never_negative
-from qasm_cost.analysis.results import WORST_OUTCOMES, Cost
+from qasm_cost.analysis.questions.findings import WIDE, Answer, Findings, Initial, gap
+from qasm_cost.analysis.readout.answer import finite_cost, is_precise
+from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.search.prover import Prover
 from qasm_cost.analysis.search.session import GLANCE, Session, Setback
 from qasm_cost.analysis.transformer.equation import Bound
 
-Initial = Literal["any", "zero"]
 _Attempt = Callable[[Method, float, Callable[[Prover], bool]], bool | Setback]
 
 _NARROW = 5
@@ -48,33 +45,7 @@ _WITH_RECIPES = 4
 """Times the allowance, for forward runs where no other method can follow the values."""
 _FOR_ANGLES = 4
 """Times a glance, where there is a bound already."""
-_WIDE = 1e-6
 _FEW_DIGITS = 1e-8
-
-
-class Answer(NamedTuple):
-    cost: Cost
-    method: Method | None = None
-    place: int | None = None
-    """The loop that diverges."""
-    qubits: tuple[int, ...] = ()
-    """Those on whose start state that depends."""
-    charges: tuple[Charges, ...] = ()
-    from_zero: "Answer | None" = None
-    """The tighter answer for the all-zero start, if `at_least` comes from there."""
-
-    @property
-    def is_finite(self) -> bool:
-        return self.cost.status in ("exact", "bound")
-
-
-def _gap(cost: Cost) -> float:
-    """How far apart its two ends are from the all-zero start, as a share of the upper one."""
-    if cost.status != "bound":
-        return 0
-    if cost.zero_state is None or cost.at_least is None:
-        return math.inf
-    return (cost.zero_state - cost.at_least) / (abs(cost.zero_state) or 1)
 
 
 def _worst(cost: Cost) -> float:
@@ -86,30 +57,14 @@ def _has_waves(summands: list[Bound]) -> bool:
     return any(split(monomial, Wave)[0] or split(monomial, Reciprocal)[0] for monomial in monomials)
 
 
-class MetricSearch:
+class MetricSearch(Findings):
     def __init__(self, session: Session, name: str, initial: Initial | Literal["auto"]) -> None:
-        self._session, self.name = session, name
-        self._charges: list[Charges] = session.inventory.of(name)
-        self._methods = list(session.methods)
-        self._wanted: tuple[Initial, ...] = ("any", "zero") if initial == "auto" else (initial,)
-        self._answers: dict[Initial, Answer] = {}
-        self._followed: dict[Initial, Answer] = {}
-        """The enclosures from forward runs, which another method may yet improve on."""
+        super().__init__(session, name, initial)
         self.peers: list[MetricSearch] = []
         """All the program's searches. One forward run serves them all, whenever the time runs out."""
-        self._obstacle: str | None = None
         self._may_bracket = False
         """Forward runs could not hold the noise, and the runs without a fault are yet to be tried."""
         self._rounds = 0
-        self._last_resort: Cost | None = None
-        self._reasons: list[str] = []
-        self._cap: str | None = None
-
-    def _is_decided(self) -> bool:
-        everywhere, zero = self._answers.get("any"), self._answers.get("zero")
-        if len(self._wanted) == 1:
-            return self._wanted[0] in self._answers
-        return bool((everywhere and (everywhere.is_finite or zero)) or (zero and not zero.is_finite))
 
     @property
     def is_free(self) -> bool:
@@ -155,7 +110,7 @@ class MetricSearch:
             self._follow(allowance if should_lead(self._session.plan) else allowance * GLANCE)
         if self._may_be_priced():
             self._session.attempt(PRICED, allowance * GLANCE, partial(self._enclose, method=PRICED))
-        if ANGLES in self._methods and self._is_decided() and _gap(self.answer(None).cost) > _WIDE:
+        if ANGLES in self._methods and self._is_decided() and gap(self.answer(None).cost) > WIDE:
             self._methods.remove(ANGLES)
             self._session.glance(ANGLES, allowance * _FOR_ANGLES, self._follow_angles)
 
@@ -163,13 +118,13 @@ class MetricSearch:
         """By forward runs. A noisy round for which faults lead has too many outcomes for them."""
         answer, session = self.answer(None), self._session
         led = answer.method == session.methods[0] and session.methods[0].domain == "faults"
-        return _gap(answer.cost) > _WIDE and not (led and is_noisy(session.plan.program))
+        return gap(answer.cost) > WIDE and not (led and is_noisy(session.plan.program))
 
     def _may_be_priced(self) -> bool:
         """Whether the bound is loose, and takes some gate at its dearest kind."""
         if FORWARD not in self._session.methods or not any(charges.overpriced for charges in self._charges):
             return False
-        return self.is_done and _gap(self.answer(None).cost) > _WIDE and has_open_prices(self._session.plan)
+        return self.is_done and gap(self.answer(None).cost) > WIDE and has_open_prices(self._session.plan)
 
     def _follow_angles(self, prover: Prover) -> None:
         """Replaces a bound that takes each input angle at its worst by a formula in those angles."""
@@ -264,7 +219,7 @@ class MetricSearch:
     def _rivals(self, pending: list[Method]) -> list[Method]:
         """The methods that may still add something: the exact value, more digits, or the other starts."""
         plan, cost = self._session.plan, next(iter(self._followed.values())).cost
-        is_coarse = _gap(cost) > (_FEW_DIGITS if self._is_narrow() else 10 * _FEW_DIGITS)
+        is_coarse = gap(cost) > (_FEW_DIGITS if self._is_narrow() else 10 * _FEW_DIGITS)
         sharper = pending[:1] if (has_exact_numbers(plan) or is_coarse) and not has_recipes(plan) else []
         wider = [m for m in pending if m.initial == "any" and self._wanted[0] not in self._followed][:2]
         return [method for method in pending if method in sharper + wider or method.precision > PRECISIONS[0]]
@@ -303,75 +258,3 @@ class MetricSearch:
                 )
                 self._conclude(chosen, initial, method, prover)
         return prover.lacked_precision and method.domain == "pauli" and not self._is_decided()
-
-    def _conclude(self, summands: list[Bound], initial: Initial, method: Method, prover: Prover) -> None:
-        plan = prover.plan
-        given = plan.context_at(0)
-        finding = divergence.find_hazard([summand.value for summand in summands], given)
-        if finding is None:
-            self._answers[initial] = Answer(
-                finite_cost(summands, given, self._session.names, initial), method
-            )
-        elif not divergence.is_proved(self._session.plan, finding):
-            self._reasons.append(divergence.why_unknown(plan, finding, prover.failures))
-        else:
-            cost = Cost("infinite", initial, reason=divergence.why_infinite(plan, finding))
-            self._answers[initial] = Answer(cost, method, finding.hazard.place, tuple(finding.qubits))
-
-    def _best(self, initial: Initial) -> Answer | None:
-        found = [answers[initial] for answers in (self._answers, self._followed) if initial in answers]
-        return min(found, key=lambda answer: _gap(answer.cost), default=None)
-
-    def answer(self, interruption: str | None) -> Answer:
-        everywhere, zero = self._best("any"), self._best("zero")
-        found = everywhere if everywhere and (everywhere.is_finite or not zero) else zero
-        if found is None and self._last_resort:
-            why = self._why_not(interruption).replace("no bound for", "no better bound for")
-            note = f"{WORST_OUTCOMES}: {why}"
-            found = Answer(replace(self._last_resort, reason=note), LAST_RESORT)
-        if found is None:
-            return Answer(Cost("unknown", self._wanted[0], reason=self._why_not(interruption)))
-        reason = (
-            self._only_from_zero(everywhere)
-            if found is zero and found.is_finite and "any" in self._wanted
-            else None
-        )
-        cost = replace(
-            found.cost, reason=reason or found.cost.reason, assumptions=self._session.assumed_by(found.method)
-        )
-        cost = never_negative(cost) if len(self._charges) == 1 else cost
-        return self._with_lower_end(found._replace(cost=cost, charges=tuple(self._charges)))
-
-    def _with_lower_end(self, found: Answer) -> Answer:
-        """A loose bound for every start state borrows it from the runs from the all-zero start."""
-        zero = self._followed.get("zero")
-        if zero is None or not found.is_finite or not _gap(zero.cost) <= _WIDE < _gap(found.cost):
-            return found
-        cost = replace(found.cost, at_least=zero.cost.at_least)
-        return found._replace(cost=cost, from_zero=zero._replace(charges=found.charges))
-
-    def _why_not(self, interruption: str | None) -> str:
-        why = self._why_not_backwards(interruption)
-        return f"{why} (forward runs fail too: {self._obstacle})" if self._obstacle else why
-
-    def _why_not_backwards(self, interruption: str | None) -> str:
-        if self._reasons:
-            return self._reasons[0]
-        if interruption and self._methods:
-            return interruption
-        advice = "analyse a smaller instance"
-        if self._wanted == ("any",) and self._session.plan.free_qubits:
-            advice = f"try --initial zero, or {advice}"
-        return (
-            f"no bound for {self._cap}; {advice}"
-            if self._cap
-            else "the chosen domain does not apply to this program"
-        )
-
-    def _only_from_zero(self, everywhere: Answer | None) -> str:
-        plan = self._session.plan
-        qubits = divergence.qubit_list(
-            plan, list(everywhere.qubits if everywhere else ()) or plan.free_qubits
-        )
-        why = everywhere.cost.reason if everywhere else "no bound was found for the other start states"
-        return f"{why}; `reset` {qubits} first to cover every start state"
