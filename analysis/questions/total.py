@@ -142,7 +142,10 @@ class MetricSearch(Findings):
         first = self._methods[:1]
         self._try_each(list(first), allowance * _HEAD_START, self._session.attempt)
         if self._is_decided() or self._reasons or not self._follow(allowance * _RIVAL):
-            self._try_each(list(self._methods), allowance, self._session.attempt)
+            # A few qubits have small subspaces, which give more digits than doubles do.
+            leader = "subspace" if self._reasons and self._is_narrow() else None
+            ordered = sorted(self._methods, key=lambda method: method.domain != leader)
+            self._try_each(ordered, allowance, self._session.attempt)
             return
         others = [method for method in self._methods if method not in first]
         rivals = self._rivals([method for method in first if method in self._methods]) + self._rivals(others)
@@ -183,7 +186,8 @@ class MetricSearch(Findings):
                 self._cap = self._cap or f"{self._session.busy_with()}: {outcome.reason}"
             elif outcome and method.precision == PRECISIONS[0]:
                 self._methods.append(method._replace(precision=PRECISIONS[1]))
-                pending.append(self._methods[-1])
+                # After a failure, more bits are the last hope, even where one method is tried by itself.
+                pending += self._methods[-1:] if pending or not self._reasons else []
 
     def _follow(self, allowance: float) -> bool:
         """Runs the program forwards. Returns whether that gave an answer."""

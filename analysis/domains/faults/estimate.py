@@ -3,11 +3,13 @@
 from qasm_cost.analysis.expectation.symbols import mask, symbol_of
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.slicing import GateStep, Slice
+from qasm_cost.ir import effort
 from qasm_cost.ir.cfg import Measure, Noise
 from qasm_cost.ir.unitary import Angle, Hadamard, Phase, Step
 
 _MANY_OUTCOMES = 12
 """From here on the other domains, whose work doubles with each outcome, are likely to be slower."""
+_WORK_FOR_AN_OUTCOME = 40_000
 _TOO_MANY_BITS = 14
 """With so many in use at once, they seldom finish."""
 _TOO_MANY_QUBITS = 22
@@ -59,4 +61,7 @@ def faults_should_lead(plan: Plan, *, from_zero: bool) -> bool:
         return not is_clifford
     from qasm_cost.analysis.domains.faults.fairness import fair_qubits
 
-    return fair_qubits(plan, from_zero=from_zero) == plan.footprint(plan.slices).qubits
+    # With few outcomes there is little to gain, and the facts about a wide state take quadratic work.
+    work = _WORK_FOR_AN_OUTCOME * sum(map(_outcomes, parts))
+    fair = effort.within(work, lambda: fair_qubits(plan, from_zero=from_zero))
+    return fair == plan.footprint(plan.slices).qubits
