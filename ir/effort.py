@@ -1,7 +1,7 @@
 """A meter of work, so that a method that will not finish gives way to the next one.
 
 A unit is about one operation on one term. Counting work and not time keeps answers the same on every
-machine. The meter is ambient, like flint's precision; `analysis.method.exclusive` guards both.
+machine. The meter is ambient, like flint's precision; `analysis.domains.methods.exclusive` guards both.
 """
 
 from collections.abc import Callable, Iterator

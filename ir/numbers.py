@@ -7,7 +7,7 @@ import math
 from fractions import Fraction
 from typing import Any, TypeAlias, overload
 
-from flint import arb, ctx, fmpq
+from flint import arb, ctx, fmpq, fmpz
 
 from qasm_cost.ir.effort import TooLargeError
 from qasm_cost.ir.unitary import Angle
@@ -37,7 +37,7 @@ class Surd:
     def __add__(self, other: Any) -> Any:
         if isinstance(other, Surd):
             return surd(self.rational + other.rational, self.root + other.root)
-        if isinstance(other, fmpq | int):
+        if isinstance(other, fmpq | int | fmpz):
             return Surd(self.rational + other, self.root)
         return ball(self) + other if isinstance(other, arb) else NotImplemented
 
@@ -49,7 +49,7 @@ class Surd:
         a, b = self.rational, self.root
         if isinstance(other, Surd):
             return surd(a * other.rational + 2 * b * other.root, a * other.root + b * other.rational)
-        if isinstance(other, fmpq | int):
+        if isinstance(other, fmpq | int | fmpz):
             return surd(a * other, b * other)
         return ball(self) * other if isinstance(other, arb) else NotImplemented
 

@@ -54,7 +54,8 @@ class _Steps(NamedTuple):
 def _settled(equation: Equation, chance: Diagram) -> Real:
     """A chance that depends on the state, in a state that some rounds have led to."""
     whole = ONE
-    for _ in range(_SETTLING_ROUNDS):
+    # Only in a local domain does a leaf keep its meaning apart from the tests above it.
+    for _ in range(_SETTLING_ROUNDS if equation.domain.is_local else 0):
         if chance.observables:
             chance, whole = (_likeliest(equation.linear(part).value) for part in (chance, whole))
     total = whole.terms.get(UNIT)

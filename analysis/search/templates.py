@@ -78,9 +78,9 @@ def _snapped(terms: Terms) -> Terms:
     """Balls push a constant such as a chance of 1 up a little. Smaller powers can make up for its return."""
     result: Terms = {}
     for key, value in terms.items():
-        nearest = (numbers.ceiling(value) + numbers.HALF).floor()
+        nearest = fmpq((numbers.ceiling(value) + numbers.HALF).floor())
         is_near = numbers.magnitude(value - nearest) < _NEAR
-        result[key] = value * (1 - 16 * _NEAR) if has_factors(key[1]) else fmpq(nearest) if is_near else value
+        result[key] = value * (1 - 16 * _NEAR) if has_factors(key[1]) else nearest if is_near else value
     return result
 
 

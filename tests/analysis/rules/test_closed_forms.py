@@ -6,8 +6,9 @@ import pytest
 
 from qasm_cost.analysis.certificate.verification import RefusedError, verify
 from qasm_cost.frontend.source import from_text
-from tests.analysis.programs import BIAS, text_of
+from tests.analysis.programs import BIAS, cost_of, text_of
 from tests.differential.product import analyse, refusal
+from tests.reference import expected_costs, load
 from tests.reference.expression import evaluate
 
 PULSE = "reset c; ry(a) c; bit b = measure c;"
@@ -106,3 +107,14 @@ def test_a_narrow_input_keeps_the_formula(width):
     for body in (IN_A_ROW % "!bias", f"bit ok = 0; while (!ok) {{ ok = 1; {attempt} }}"):
         cost = analyse(text_of(f"input uint[{width}] n; {body}"), ["ticks"]).report.metrics["ticks"]
         assert evaluate(cost.expression, {"n": 15}) == pytest.approx(((1 - BIAS) ** -15 - 1) / BIAS)
+
+
+def test_a_streak_whose_outcomes_lead_to_subspaces_of_different_sizes():
+    body = """input int n; int k = 0; bit b; reset q;
+        while (k < n) { TICK; if (b) x q[1]; h q[1]; t q[1]; h q[0]; ch q[1], q[0]; b = measure q[0];
+        if (b) { k += 1; } else { k = 0; reset q[1]; } }"""
+    cost = cost_of(body, domain="subspace")
+    for n in (1, 4, 12):
+        [true] = expected_costs(load(text_of(body), ["ticks"]), inputs={"n": n})
+        assert true["ticks"].kind == "converged"
+        assert true["ticks"].value <= evaluate(cost.expression, {"n": n})
