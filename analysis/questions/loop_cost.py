@@ -77,12 +77,13 @@ class LoopCosts:
             # Fault following has no figure for a loop in the middle of a round, not even this one.
             method = EITHER_WAY if EITHER_WAY in methods else total.method or LAST_RESORT
             return Run(site, charges, method, self._nothing)
-        # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
-        local = sorted(methods[1:], key=lambda method: method != _PAULI)
-        if total.method in BY_RUNS and (run := self._glance(site, charges, local, total, allowance)):
-            return run
         outcomes: list[Cost | Setback] = []
-        for method in methods:
+        for tried, method in enumerate(methods, start=1):
+            # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
+            if method in BY_RUNS:
+                rest = sorted(methods[tried:], key=lambda m: (m != _PAULI, m.initial != total.cost.initial))
+                if run := self._glance(site, charges, rest, total, allowance):
+                    return run
             outcome = session.attempt(
                 method, allowance, partial(self._evaluate, site, charges, method, total)
             )

@@ -93,3 +93,8 @@ def test_a_long_table_over_bits_and_the_state_becomes_its_largest_value():
         if (r[0]) { TICK; } } }"""
     cost = figures(body, domain="pauli")[1]
     assert (cost.status, cost.expression) == ("bound", "10")
+
+
+def test_a_loop_that_only_ends_from_the_zero_start_has_its_exact_figure():
+    (cost,) = figures("bit b = 1; while (b) { TICK; b = measure q[0]; }")
+    assert (cost.status, cost.initial, cost.expression) == ("exact", "zero", "1")
