@@ -28,6 +28,7 @@ from qasm_cost.analysis.expectation.diagram import keys_of
 from qasm_cost.analysis.expectation.factors import Reciprocal, Wave, split
 from qasm_cost.analysis.plan.noise import is_noisy
 from qasm_cost.analysis.questions.findings import WIDE, Answer, Findings, Initial, gap
+from qasm_cost.analysis.questions.short_numbers import holds_short_number
 from qasm_cost.analysis.readout.answer import finite_cost, is_precise
 from qasm_cost.analysis.results import Cost
 from qasm_cost.analysis.search.prover import Prover
@@ -40,6 +41,10 @@ _NARROW = 5
 _MAX_ROUNDS = 3
 _RIVAL = 1 / 3
 """The share of the allowance that a method gets once forward runs have answered."""
+_FOR_EXACTNESS = 2
+"""Likewise, where a short exact value seems within reach."""
+_WITHIN_REACH = 8
+"""Qubits. On more, the matrices of a subspace take far more work than that."""
 _HEAD_START = 1 / 6
 _WITH_RECIPES = 4
 """Times the allowance, for forward runs where no other method can follow the values."""
@@ -77,9 +82,9 @@ class MetricSearch(Findings):
             return True
         return "zero" in self._answers | self._followed and not self._is_hopeful()
 
-    def _is_narrow(self) -> bool:
+    def _is_narrow(self, qubits: int = _NARROW) -> bool:
         plan = self._session.plan
-        return plan.footprint(plan.nodes).qubits.bit_count() <= _NARROW
+        return plan.footprint(plan.nodes).qubits.bit_count() <= qubits
 
     def _is_hopeful(self) -> bool:
         backward = [method for method in self._session.methods if method != FORWARD]
@@ -151,7 +156,14 @@ class MetricSearch(Findings):
         rivals = self._rivals([method for method in first if method in self._methods]) + self._rivals(others)
         self._try_each(rivals, self._for_rivals(allowance), self._session.attempt)
 
+    def _seems_exact(self) -> bool:
+        """Whether what forward runs have enclosed looks like a number that is worth writing out."""
+        plan, cost = self._session.plan, next(iter(self._followed.values())).cost
+        return has_exact_numbers(plan) and not has_recipes(plan) and holds_short_number(cost)
+
     def _for_rivals(self, allowance: float) -> float:
+        if self._is_narrow(_WITHIN_REACH) and self._seems_exact():
+            return allowance * _FOR_EXACTNESS
         return allowance * (1 if self._wanted[0] not in self._followed and self._is_hopeful() else _RIVAL)
 
     def _faults_lead_without_noise(self) -> bool:
@@ -225,6 +237,8 @@ class MetricSearch(Findings):
         plan, cost = self._session.plan, next(iter(self._followed.values())).cost
         is_coarse = gap(cost) > (_FEW_DIGITS if self._is_narrow() else 10 * _FEW_DIGITS)
         sharper = pending[:1] if (has_exact_numbers(plan) or is_coarse) and not has_recipes(plan) else []
+        if self._seems_exact():
+            sharper += {method.domain: method for method in reversed(pending)}.values()
         wider = [m for m in pending if m.initial == "any" and self._wanted[0] not in self._followed][:2]
         return [method for method in pending if method in sharper + wider or method.precision > PRECISIONS[0]]
 
