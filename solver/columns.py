@@ -12,6 +12,9 @@ from qasm_cost.ir.numbers import ZERO, ball
 from qasm_cost.solver.system import Linear, System
 
 _MAX_RUNS = 40
+_STEPS, _STEPS_PER_ROW = 2000, 2
+"""That the simplex method gets in one run."""
+_ROWS_PER_UNIT = 16
 _SURELY_DEARER = 1e-4
 _FAR = 1e7
 """A bound that is further away than this, after magnifying, is dropped."""
@@ -30,6 +33,7 @@ class _Rough:
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, setting in [("output_flag", False), ("threads", 1), ("small_matrix_value", 1e-12)]:
             self._highs.setOptionValue(name, setting)
+        self._highs.setOptionValue("simplex_iteration_limit", _STEPS + _STEPS_PER_ROW * len(system.rows))
         self._highs.addRows(
             len(system.rows), [0.0] * len(system.rows), [0.0] * len(system.rows), 0, [], [], []
         )
@@ -47,8 +51,14 @@ class _Rough:
         highs.changeColsBounds(len(every), every, floors, ceilings)
         for index, value in enumerate(values):
             highs.changeRowBounds(index, value, value)
-        highs.run()
-        effort.spend(sum(map(len, self._columns)))
+        # The simplex method starts from the last basis, which is quick, but it can stall on many ties.
+        for method in ("simplex", "ipm"):
+            highs.setOptionValue("solver", method)
+            highs.run()
+            steps = max(highs.getInfo().simplex_iteration_count, 0)
+            effort.spend(sum(map(len, self._columns)) + steps * len(values) // _ROWS_PER_UNIT)
+            if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                break
         return highs.getSolution() if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
 
     def optimum(self, goal: Linear) -> list[float] | None:

@@ -12,6 +12,7 @@ MAX_LOAD = 150
 _MAX_LOAD_TO_DECIDE = 30_000
 _FEW_UNKNOWNS = 40
 _MAX_DELICATE_LOAD = 5000
+_BITS_OF_A_DOUBLE = 53
 _PRIORITY = 1 << 48
 
 Ask = Callable[[System], list[Exact] | None]
@@ -84,6 +85,11 @@ def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
     )
 
 
+def _alone(system: System, ask: Ask) -> Optimum | None:
+    model = ask(query := with_dual(system))
+    return None if model is None else Optimum(model[: len(system.names)], query)
+
+
 def minimise(system: System, ask: Ask) -> Optimum | None:
     """The values satisfy the system exactly. None if none were found."""
     is_short = system.delicate and len(system.names) <= _FEW_UNKNOWNS
@@ -96,7 +102,9 @@ def minimise(system: System, ask: Ask) -> Optimum | None:
         return found
     if small and not system.tight and ask(system) is None:
         return None
-    if small and (model := ask(query := with_dual(system))) is not None:
-        return Optimum(model[: len(system.names)], query)
-    # This also settles for a vertex where the goal has no least value.
-    return _on_chosen_columns(system, ask)
+    # Choosing columns also settles for a vertex where the goal has no least value.
+    if found := (small and _alone(system, ask)) or _on_chosen_columns(system, ask):
+        return found
+    # HiGHS may refuse a system only because doubles cannot hold its numbers.
+    is_doubtful = not small and system.extent()[1] > _BITS_OF_A_DOUBLE and load(system) <= _MAX_DELICATE_LOAD
+    return _alone(system, ask) if is_doubtful and ask(system) is not None else None

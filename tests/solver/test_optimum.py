@@ -8,16 +8,19 @@ from flint import fmpq
 from scipy.optimize import linprog
 
 from qasm_cost.ir.numbers import ONE, surd
-from qasm_cost.solver import handelman, multipliers, optimum, polyhedra
+from qasm_cost.solver import columns, handelman, multipliers, optimum, polyhedra
 from qasm_cost.solver.equalities import best_effort
 from qasm_cost.solver.smt import Backend
 from qasm_cost.solver.system import System
 
 
-@pytest.fixture(params=["z3", "cvc5", "chosen columns"])
+@pytest.fixture(params=["z3", "cvc5", "chosen columns", "chosen columns after a stall"])
 def solve(request, monkeypatch):
     """The values at the optimum, from a backend alone or on the columns that HiGHS keeps."""
-    alone = request.param != "chosen columns"
+    alone = request.param in ("z3", "cvc5")
+    if "stall" in request.param:
+        monkeypatch.setattr(columns, "_STEPS", 1)
+        monkeypatch.setattr(columns, "_STEPS_PER_ROW", 0)
     monkeypatch.setattr(optimum, "MAX_LOAD", 10**9 if alone else 0)
     backend = Backend(request.param if alone else "z3")
     return lambda system: (found := backend.solve(system)) and found.values
@@ -61,6 +64,15 @@ def test_a_margin_that_doubles_cannot_see_decides(margin, solve):
     system.require({x: -ONE}, -1 - margin, at_least=True)
     system.goals = [{x: -ONE}]
     assert solve(system) == ([1 + margin] if margin > 0 else None)
+
+
+def test_numbers_that_are_too_large_for_doubles(solve):
+    system = System()
+    x, y = system.unknown("x"), system.unknown("y")
+    system.require({x: fmpq(2**64), y: -ONE}, ONE, at_least=True)
+    system.require({y: ONE}, fmpq(2**70), at_least=True)
+    system.goals = [{x: ONE}]
+    assert solve(system) == [fmpq(2**70 + 1, 2**64), 2**70]
 
 
 def test_a_goal_with_no_least_value_still_gives_a_solution(solve):

@@ -197,3 +197,9 @@ def test_counters_with_strides_match_a_direct_sum(seed):
     """
     cost = cost_of(body)
     assert (cost.status, cost.worst_case) == ("exact", ticks(start, 4))
+
+
+def test_a_counter_that_may_wrap_below_zero_has_a_huge_bound():
+    cost = cost_of("uint k = 2; while (k > 1) { TICK; if (bias(c)) k -= 2; else k -= 4; }")
+    # A first step of 4 leads to 2**64 - 2, and no round takes more than 4 from that.
+    assert (1 - BIAS) * (2**64 - 3) / 4 < cost.worst_case < 2**66
