@@ -18,7 +18,7 @@ from qasm_cost.analysis.search.templates import TemplateSearch, plain_degree
 from qasm_cost.analysis.transformer.equation import Equation, Solution
 
 _MAX_DEGREE = 2
-_ROUNDING = fmpq(1, 10**13)
+_ROUNDING = fmpq(1, 10**12)
 
 
 def invariants_with_powers(

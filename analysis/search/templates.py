@@ -30,8 +30,8 @@ _NEAR = fmpq(1, 1 << 50)
 _ROOM = fmpq(1 << 20)
 _EFFORT_FOR_POWERS = 1_500_000
 _EFFORT_FOR_EXACTNESS = 400_000
-_SHORTFALLS = (fmpq(1, 1 << 54), fmpq(1, 1 << 46))
-"""Both are below the last digit that is printed."""
+_SHORTFALLS = (fmpq(1, 1 << 54), fmpq(1, 1 << 46), fmpq(1, 1 << 41))
+"""All are below the last digit that is printed."""
 
 
 def plain_degree(expectation: Diagram) -> int:

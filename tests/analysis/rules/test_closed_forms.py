@@ -118,3 +118,12 @@ def test_a_streak_whose_outcomes_lead_to_subspaces_of_different_sizes():
         [true] = expected_costs(load(text_of(body), ["ticks"]), inputs={"n": n})
         assert true["ticks"].kind == "converged"
         assert true["ticks"].value <= evaluate(cost.expression, {"n": n})
+
+
+def test_a_biased_walk_that_may_stop_early_has_its_mean():
+    walk = "for int i in [1:n] { if (bias(c)) x += 1; else x -= 1; if (flip(c)) break; }"
+    cost = cost_of("input int n; int x = 4;" + walk, "expect:x", expect=("x",))
+    for n in (1, 3, 40):
+        # Each step adds 2 BIAS - 1 on average, and the k-th is taken with the chance 2**-(k - 1).
+        true = 4 + (2 * BIAS - 1) * (2 - 2 ** (1 - n))
+        assert true <= evaluate(cost.expression, {"n": n}) <= true + 1e-9
