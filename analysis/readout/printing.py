@@ -110,9 +110,8 @@ class Printer:
             {m: int(numbers.parts(ratio * common)[0].p) for m, ratio in ratios.items()}
         )
         coefficient = lead * content / common
-        if numbers.sign(coefficient) < 0 and (
-            odd := [i for i, (_, power) in enumerate(factors) if power % 2]
-        ):
+        odd = [i for i, (factor, power) in enumerate(factors) if power % 2 and len(factor) > 1]
+        if numbers.sign(coefficient) < 0 and odd:
             turned = next((i for i in odd if min(factors[i][0].values()) < 0), odd[0])
             coefficient, factors[turned] = (
                 -coefficient,
