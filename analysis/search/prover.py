@@ -29,7 +29,7 @@ from qasm_cost.analysis.search.counters import CounterWatch
 from qasm_cost.analysis.search.divisors import has_closed_chances, quotients
 from qasm_cost.analysis.search.exponentials import invariants_with_powers, is_gain
 from qasm_cost.analysis.search.krylov import SHORT_ELIMINATION, InexactError, LongSeriesError, find_series
-from qasm_cost.analysis.search.sharing import Sharing
+from qasm_cost.analysis.search.nesting import Nesting
 from qasm_cost.analysis.search.templates import MAX_DEGREE, TemplateSearch
 from qasm_cost.analysis.search.traps import adrift, trapped
 from qasm_cost.analysis.search.witnesses import certificates
@@ -37,7 +37,6 @@ from qasm_cost.analysis.transformer.equation import (
     MAX_COUNTER_STATES,
     Bound,
     Equation,
-    Problem,
     RefusedError,
     Solution,
     UnprovedError,
@@ -60,23 +59,26 @@ class _Proof(NamedTuple):
     solution: Solution
 
     @property
+    def _slack(self) -> list[Exact]:
+        proofs = self.witness.inductive if isinstance(self.witness, InvariantWitness) else ()
+        return [value for _, products in proofs for weight in products.values() for value in weight.values()]
+
+    @property
+    def has_slack(self) -> bool:
+        """More than balls need."""
+        return any(numbers.absolute(value) * 10**12 >= 1 for value in self._slack)
+
+    @property
     def is_tight(self) -> bool:
         """Whether a round keeps the invariant with no more slack than balls need."""
         if self.solution.value.has_hazards and self.solution.loose:
             return False
-        slack = self.witness.inductive if isinstance(self.witness, InvariantWitness) else ()
-        weights = [
-            value for _, products in slack for weight in products.values() for value in weight.values()
-        ]
-        return not self.solution.loose or (
-            bool(weights) and all(numbers.absolute(value) * 10**12 < 1 for value in weights)
-        )
+        return not self.solution.loose or (bool(self._slack) and not self.has_slack)
 
 
-class Prover(Sharing):
+class Prover(Nesting):
     def __init__(self, plan: Plan, domain: Domain, consultant: Consultant) -> None:
         super().__init__(plan, domain)
-        self.witnesses: dict[Problem, Witness] = {}
         self.lacked_precision = False
         """Whether a loop looked endless that might only end very rarely."""
         self.is_glancing = False
@@ -87,8 +89,7 @@ class Prover(Sharing):
         self._choices: list[Forget] = []
 
     def make_room(self) -> None:
-        """Drops what an abandoned search holds, so that it does not count against the next one's cap."""
-        self.powers.clear()
+        super().make_room()
         self._approximators.clear()
 
     def error_scale(self, balance: "Balance") -> fmpq:
@@ -119,7 +120,7 @@ class Prover(Sharing):
             raise UnprovedError(
                 equation.place, self._reason(equation, choices_before), self._endless(equation)
             )
-        self.witnesses[equation.problem] = found.witness
+        self.witnesses[equation.problem], self._left_slack = found.witness, found.has_slack
         return found.solution
 
     def confirm(self, equation: Equation, invariant: Diagram) -> Witness | None:
@@ -158,6 +159,8 @@ class Prover(Sharing):
 
     def _with_powers(self, equation: Equation, known: _Proof | None) -> _Proof | None:
         """A template with powers, where polynomials give nothing or leave slack."""
+        if known and not self._may_sharpen(equation.place):
+            return None
         best, holds = None, partial(self._is_nonnegative, equation)
         with as_an_attempt():
             for witness in invariants_with_powers(equation, known and known.solution, self._templates):
