@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable
 from typing import NamedTuple
 
+from qasm_cost.ir.effort import spend
 from qasm_cost.ir.numbers import ONE, ZERO, Exact, absolute, ceiling
 from qasm_cost.solver.system import Linear, System
 
@@ -13,6 +14,7 @@ _MAX_LOAD_TO_DECIDE = 30_000
 _FEW_UNKNOWNS = 40
 _MAX_DELICATE_LOAD = 5000
 _BITS_OF_A_DOUBLE = 53
+_WORK_PER_LOAD = 20
 _PRIORITY = 1 << 48
 
 Ask = Callable[[System], list[Exact] | None]
@@ -79,6 +81,9 @@ def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
     query, chosen = System(equations.names, set(every)), set(kept)
     for row in equations.rows:
         query.require({j: value for j, value in row.coefficients.items() if j in chosen}, row.value)
+    # Powers bring long numbers, over which a backend can take seconds. Most of them are only worth a try.
+    if system.delicate and load(query) > _MAX_LOAD_TO_DECIDE:
+        spend(_WORK_PER_LOAD * load(query))
     model = ask(query)
     return (
         Optimum(model[: len(system.names)], query) if model is not None and equations.holds(model) else None

@@ -221,9 +221,9 @@ class TemplateSearch:
         self._hints = [(entry.equation.place, algebra.scale(value, entry.scale)) for entry, value in inner]
         try:
             snaps = settings.factors and not settings.equal and synthesis.entries[0].claims[1].has_balls
-            plain = map_terms(invariants[0], _snapped if snaps else _without_specks)
-            found = self._witness(equation, plain) if plain is not invariants[0] else None
-            return found or self._witness(equation, invariants[0])
+            near = map_terms(invariants[0], _snapped) if snaps else invariants[0]
+            candidates = dict.fromkeys([map_terms(near, _without_specks), near, invariants[0]])
+            return next(filter(None, (self._witness(equation, value) for value in candidates)), None)
         finally:
             self._hints, self._rays = outer
 

@@ -120,10 +120,13 @@ def test_a_streak_whose_outcomes_lead_to_subspaces_of_different_sizes():
         assert true["ticks"].value <= evaluate(cost.expression, {"n": n})
 
 
-def test_a_biased_walk_that_may_stop_early_has_its_mean():
-    walk = "for int i in [1:n] { if (bias(c)) x += 1; else x -= 1; if (flip(c)) break; }"
+@pytest.mark.parametrize(
+    ("step", "up", "stop", "chance"), [("bias", BIAS, "flip", 1 / 2), ("flip", 1 / 2, "bias", BIAS)]
+)
+def test_a_walk_that_may_stop_early_has_its_mean(step, up, stop, chance):
+    walk = f"for int i in [1:n] {{ if ({step}(c)) x += 1; else x -= 1; if ({stop}(c)) break; }}"
     cost = cost_of("input int n; int x = 4;" + walk, "expect:x", expect=("x",))
     for n in (1, 3, 40):
-        # Each step adds 2 BIAS - 1 on average, and the k-th is taken with the chance 2**-(k - 1).
-        true = 4 + (2 * BIAS - 1) * (2 - 2 ** (1 - n))
+        # Each step adds 2 up - 1 on average, and is taken if no earlier round has stopped.
+        true = 4 + (2 * up - 1) * sum((1 - chance) ** k for k in range(n))
         assert true <= evaluate(cost.expression, {"n": n}) <= true + 1e-9
