@@ -19,15 +19,17 @@ _STEPS, _STEPS_PER_ROW = 2000, 2
 _ROWS_PER_UNIT = 16
 _SURELY_DEARER = 1e-4
 _HUGE = 1e12
+_MAX_SCALED = 100
+"""Columns. Over more, numbers this long can hold a backend up for minutes, so HiGHS may as well fail."""
 _FAR = 1e7
 """A bound that is further away than this, after magnifying, is dropped."""
 _INFINITY = highspy.kHighsInf
 
 
 def _unit(column: dict[int, arb]) -> arb:
-    """What its unknown is measured in. A premise that was cleared of long fractions has huge numbers."""
+    """What its unknown is measured in. A premise about powers, cleared of its fractions, has huge numbers."""
     top = max(map(abs, map(float, column.values())), default=0)
-    return arb(2) ** -math.frexp(top)[1] if _HUGE < top < math.inf else arb(1)
+    return arb(2) ** -math.frexp(top)[1] if _HUGE <= top < math.inf else arb(1)
 
 
 class _Rough:
@@ -35,7 +37,8 @@ class _Rough:
 
     def __init__(self, system: System) -> None:
         columns = [{i: ball(value) for i, value in column.items()} for column in system.columns()]
-        self._units = list(map(_unit, columns))
+        is_scaled = system.delicate and len(columns) <= _MAX_SCALED
+        self._units = [_unit(column) if is_scaled else arb(1) for column in columns]
         self._columns = [
             column if unit == 1 else {i: value * unit for i, value in column.items()}
             for column, unit in zip(columns, self._units, strict=True)

@@ -12,7 +12,7 @@ MAX_LOAD = 150
 """Up to here a backend minimises on its own. docs/benchmarks.md has the measurements."""
 _MAX_LOAD_TO_DECIDE = 30_000
 _FEW_UNKNOWNS = 40
-_MAX_DELICATE_LOAD = 5000
+_MAX_SHORT_LOAD = 5000
 _BITS_OF_A_DOUBLE = 53
 _WORK_PER_LOAD = 20
 _PRIORITY = 1 << 48
@@ -66,7 +66,7 @@ def with_dual(system: System) -> System:
 
 def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
     """The columns of a vertex are independent, so the equations over them have one solution."""
-    equations = System(list(system.names), set(system.free))
+    equations = System(list(system.names), set(system.free), delicate=system.delicate)
     for coefficients, value, at_least in system.rows:
         slack = {equations.unknown("slack"): -ONE} if at_least and not system.tight else {}
         equations.require({**coefficients, **slack}, value)
@@ -97,8 +97,8 @@ def _alone(system: System, ask: Ask) -> Optimum | None:
 
 def minimise(system: System, ask: Ask) -> Optimum | None:
     """The values satisfy the system exactly. None if none were found."""
-    is_short = system.delicate and len(system.names) <= _FEW_UNKNOWNS
-    small = load(system) <= (_MAX_DELICATE_LOAD if is_short else MAX_LOAD)
+    is_short = len(system.names) <= _FEW_UNKNOWNS and load(system) <= _MAX_SHORT_LOAD
+    small = load(system) <= MAX_LOAD or (is_short and system.delicate)
     if not system.goals:
         found = None if small else _on_chosen_columns(system, ask)
         # Columns that differ only in their last bits look alike to HiGHS, so its refusal is not final.
@@ -111,5 +111,5 @@ def minimise(system: System, ask: Ask) -> Optimum | None:
     if found := (small and _alone(system, ask)) or _on_chosen_columns(system, ask):
         return found
     # HiGHS may refuse a system only because doubles cannot hold its numbers.
-    is_doubtful = not small and system.extent()[1] > _BITS_OF_A_DOUBLE and load(system) <= _MAX_DELICATE_LOAD
+    is_doubtful = is_short and not small and system.extent()[1] > _BITS_OF_A_DOUBLE
     return _alone(system, ask) if is_doubtful and ask(system) is not None else None
