@@ -82,8 +82,8 @@ def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
     for row in equations.rows:
         query.require({j: value for j, value in row.coefficients.items() if j in chosen}, row.value)
     # Powers bring long numbers, over which a backend can take seconds. Most of them are only worth a try.
-    if system.delicate and load(query) > _MAX_LOAD_TO_DECIDE:
-        spend(_WORK_PER_LOAD * load(query))
+    if system.delicate and (work := load(query)) > _MAX_LOAD_TO_DECIDE:
+        spend(_WORK_PER_LOAD * work)
     model = ask(query)
     return (
         Optimum(model[: len(system.names)], query) if model is not None and equations.holds(model) else None
@@ -97,12 +97,13 @@ def _alone(system: System, ask: Ask) -> Optimum | None:
 
 def minimise(system: System, ask: Ask) -> Optimum | None:
     """The values satisfy the system exactly. None if none were found."""
-    is_short = len(system.names) <= _FEW_UNKNOWNS and load(system) <= _MAX_SHORT_LOAD
-    small = load(system) <= MAX_LOAD or (is_short and system.delicate)
+    work = load(system)
+    is_short = len(system.names) <= _FEW_UNKNOWNS and work <= _MAX_SHORT_LOAD
+    small = work <= MAX_LOAD or (is_short and system.delicate)
     if not system.goals:
         found = None if small else _on_chosen_columns(system, ask)
         # Columns that differ only in their last bits look alike to HiGHS, so its refusal is not final.
-        if found is None and load(system) <= _MAX_LOAD_TO_DECIDE and (model := ask(system)) is not None:
+        if found is None and work <= _MAX_LOAD_TO_DECIDE and (model := ask(system)) is not None:
             return Optimum(model, system)
         return found
     if small and not system.tight and ask(system) is None:

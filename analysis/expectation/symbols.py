@@ -87,6 +87,11 @@ def members(symbols: int) -> list[int]:
     return found
 
 
+def has_integer(symbols: int) -> bool:
+    """Whether a mask holds anything but bits."""
+    return not all(map(is_bit, members(symbols)))
+
+
 def _with_factors(image: Polynomial, factors: Monomial, values: dict[int, Polynomial]) -> Image:
     if not factors:
         return image

@@ -80,9 +80,9 @@ class LoopCosts:
         outcomes: list[Cost | Setback] = []
         for tried, method in enumerate(methods, start=1):
             # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
-            if method in BY_RUNS:
-                rest = sorted(methods[tried:], key=lambda m: (m != _PAULI, m.initial != total.cost.initial))
-                if run := self._glance(site, charges, rest, total, allowance):
+            if method in BY_RUNS and (rest := methods[tried:]):
+                local = min(rest, key=lambda m: (m != _PAULI, m.initial != total.cost.initial))
+                if run := self._glance(site, charges, local, total, allowance):
                     return run
             outcome = session.attempt(
                 method, allowance, partial(self._evaluate, site, charges, method, total)
@@ -90,7 +90,7 @@ class LoopCosts:
             if isinstance(outcome, Cost) and outcome.status != "unknown":
                 # One lowering that stays loose leaves the statement's figure loose.
                 if method == EITHER_WAY and outcome.status != "exact" and site.loop.span not in self._loose:
-                    if run := self._glance(site, charges, [_PAULI], total, allowance):
+                    if run := self._glance(site, charges, _PAULI, total, allowance):
                         return run
                     self._loose.add(site.loop.span)
                 return Run(site, charges, method, outcome)
@@ -103,15 +103,12 @@ class LoopCosts:
         return Run(site, charges, None, Cost("unknown", "any", reason=reason))
 
     def _glance(
-        self, site: Site, charges: Charges, methods: list[Method], total: Answer, allowance: float
+        self, site: Site, charges: Charges, method: Method, total: Answer, allowance: float
     ) -> Run | None:
-        """An exact figure, if the first of these methods finds one at once."""
-        for method in methods[:1]:
-            cost = self._session.glance(
-                method, allowance, partial(self._evaluate, site, charges, method, total)
-            )
-            if isinstance(cost, Cost) and cost.status == "exact":
-                return Run(site, charges, method, cost)
+        """An exact figure, if the method finds one at once."""
+        cost = self._session.glance(method, allowance, partial(self._evaluate, site, charges, method, total))
+        if isinstance(cost, Cost) and cost.status == "exact":
+            return Run(site, charges, method, cost)
         return None
 
     def _evaluate(self, site: Site, charges: Charges, method: Method, total: Answer, prover: Prover) -> Cost:

@@ -83,14 +83,12 @@ def _cause(plan: Plan, header: int) -> str:
     if not any(block in plan.nodes for block in cycle.exits):
         return "its guard is always true"
     steps = [step for block in cycle.blocks & plan.nodes.keys() for step in plan.nodes[block].steps]
-    counts = not all(map(symbols.is_bit, symbols.members(plan.footprints[header].variables)))
+    counts = symbols.has_integer(plan.footprints[header].variables)
     if (counts and any(isinstance(piece, Cycle) for piece in cycle.body)) or any(
         isinstance(step, Charge) and algebra.degree(step.amount) for step in steps
     ):
         return "it may never end, or its rounds get dearer as fast as they get rarer"
-    if any(
-        not symbols.is_bit(symbol) for symbol in symbols.members(tested & plan.footprints[header].variables)
-    ):
+    if symbols.has_integer(tested & plan.footprints[header].variables):
         return "its counter may never reach the exit, or has no drift towards it"
     return "with some probability it never ends"
 

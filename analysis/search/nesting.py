@@ -23,8 +23,7 @@ _SHORT_TRY = 400_000
 
 def _counts(plan: Plan, cycle: Cycle) -> bool:
     """Whether it carries an integer from round to round."""
-    carried = plan.slices[cycle.header].variables & plan.footprints[cycle.header].variables
-    return not all(map(symbols.is_bit, symbols.members(carried)))
+    return symbols.has_integer(plan.slices[cycle.header].variables & plan.footprints[cycle.header].variables)
 
 
 def _holds_a_counter(plan: Plan, cycle: Cycle) -> bool:
