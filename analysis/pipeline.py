@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import count
 from typing import Any, NamedTuple
 
-from qasm_cost.analysis.domains.methods import exclusive, methods_for
+from qasm_cost.analysis.domains.methods import exclusive
 from qasm_cost.analysis.loading import Loaded, load_program
 from qasm_cost.analysis.machine.noise import described
 from qasm_cost.analysis.machine.slips import misspelt_prices, misspelt_rates
@@ -23,6 +23,7 @@ from qasm_cost.analysis.results import Cost, NoiseReport, Report
 from qasm_cost.analysis.rules.sites import loop_statements
 from qasm_cost.analysis.search.blame import culprit
 from qasm_cost.analysis.search.consultant import Consultant, LoopSystem
+from qasm_cost.analysis.search.order import methods_for
 from qasm_cost.analysis.search.session import Session
 from qasm_cost.frontend.source import Source
 from qasm_cost.ir import collector, effort

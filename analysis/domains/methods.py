@@ -7,15 +7,10 @@ from contextlib import contextmanager
 from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
-from qasm_cost.analysis.domains.faults.estimate import faults_should_lead
-from qasm_cost.analysis.domains.forward.domain import ForwardDomain
-from qasm_cost.analysis.domains.forward.estimate import may_be_followed, should_lead
-from qasm_cost.analysis.domains.pauli.angles import AngleDomain, input_phases
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.outcomes import with_free_outcomes
-from qasm_cost.analysis.plan.steps import Circuit, Forget
-from qasm_cost.ir.unitary import Phase
+from qasm_cost.analysis.plan.steps import Forget
 
 PRECISIONS = (192, 768)
 """Bits. The second is used only where the first leaves balls too wide."""
@@ -75,11 +70,15 @@ def is_applicable(plan: Plan, method: Method) -> bool:
 def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
     """The plan to analyse, which the last resort changes, and the domain to do it in."""
     if method.domain == "angles":
+        from qasm_cost.analysis.domains.pauli.angles import AngleDomain
+
         return plan, AngleDomain(plan)
-    if method.domain in ("forward", "faultless"):
-        return plan, ForwardDomain(plan, is_faultless=method.domain == "faultless")
-    if method.domain == "priced":
-        return plan, ForwardDomain(plan, prices_all=True)
+    if method.domain in ("forward", "faultless", "priced"):
+        from qasm_cost.analysis.domains.forward.domain import ForwardDomain
+
+        return plan, ForwardDomain(
+            plan, is_faultless=method.domain == "faultless", prices_all=method.domain == "priced"
+        )
     if method.domain == "faults":
         from qasm_cost.analysis.domains.faults.domain import with_faults_followed
 
@@ -94,45 +93,3 @@ def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
     from qasm_cost.analysis.domains.subspace.domain import SubspaceDomain
 
     return plan, SubspaceDomain(plan, method.initial)
-
-
-def _pauli_sums_explode(plan: Plan) -> bool:
-    """Each gate with k > 2 qubits can multiply the terms by 2**(k - 1), up to 4 for each qubit."""
-    circuits = [step for node in plan.nodes.values() for step in node.steps if isinstance(step, Circuit)]
-    wide = [
-        step.conditions
-        for c in circuits
-        for step in c.steps
-        if isinstance(step, Phase) and len(step.conditions) > 2
-    ]
-    qubits = {condition.qubit for conditions in wide for condition in conditions}
-    return min(2 * len(qubits), sum(len(conditions) - 1 for conditions in wide)) >= 10
-
-
-def methods_for(plan: Plan, initial: str, domain: str) -> list[Method]:
-    """The likeliest first."""
-    faults = [Method("faults", "any")] if initial != "zero" or not plan.free_qubits else []
-    faults += [Method("faults", "zero")] if initial != "any" and plan.free_qubits else []
-    forward = [FORWARD] if may_be_followed(plan, initial) else []
-    if domain in ("faults", "forward", "faultless"):
-        return {"faults": faults, "forward": forward, "faultless": [FAULTLESS] if forward else []}[domain]
-    others = _by_observables(plan, initial, domain)
-    if domain != "auto":
-        return others
-    others += [ANGLES] if input_phases(plan) else []
-    faults_lead = faults_should_lead(plan, from_zero=initial != "any")
-    backward = faults + others if faults_lead else others + faults
-    position = len(faults) if faults_lead else int(not (forward and should_lead(plan)))
-    return backward[:position] + forward + backward[position:]
-
-
-def _by_observables(plan: Plan, initial: str, domain: str) -> list[Method]:
-    pauli = [Method("pauli", "any")] if domain != "subspace" else []
-    if domain == "pauli" or not subspaces_apply(plan):
-        return pauli
-    free = len(plan.free_qubits)
-    subspaces = (
-        [Method("subspace", "any")] if not free or (free <= MAX_FREE_QUBITS and initial != "zero") else []
-    )
-    subspaces += [Method("subspace", "zero")] if free and initial != "any" else []
-    return subspaces + pauli if _pauli_sums_explode(plan) else pauli + subspaces

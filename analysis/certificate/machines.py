@@ -1,11 +1,24 @@
-"""A device in a certificate: backend properties with exact fractions, so that no other file is needed."""
+"""Noise and a device in a certificate, with exact fractions, so that no other file is needed."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from qasm_cost.analysis.certificate.codec import expect_type
 from qasm_cost.analysis.machine.device import Device, DeviceQubit
 from qasm_cost.analysis.machine.device_file import parse_device
 from qasm_cost.analysis.machine.device_source import with_latency
+from qasm_cost.analysis.machine.noise import NoiseModel
+from qasm_cost.analysis.machine.noise_file import as_table, noise_from
+
+
+def write_noise(noise: NoiseModel) -> dict[str, Any]:
+    return {"rates": as_table(noise), "pragmas": noise.pragmas}
+
+
+def read_noise(data: Any) -> NoiseModel:
+    model = noise_from(expect_type(data["rates"], dict), "noise")
+    return replace(model, pragmas=expect_type(data["pragmas"], bool), origin=None)
 
 
 def write_device(device: Device) -> dict[str, Any]:
