@@ -8,6 +8,8 @@ MAX_BRACKET_DEPTH = 100
 MAX_EXPRESSION_DEPTH = 2_000
 MAX_CALL_DEPTH = 500
 MAX_QUBITS = 100_000
+MAX_QUBIT_DIGITS = 18
+"""In the number of a physical qubit."""
 MAX_CELLS = 100_000
 """Bits of one register, or elements of one array."""
 MAX_INTEGER_BITS = 4_096

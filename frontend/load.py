@@ -69,9 +69,9 @@ def _in_some_dialect(source: Source, read: Callable[[Problems, set[str]], Progra
         if suspected <= dialects:
             break
         dialects |= suspected
-    if loosest := registry.last_resort(source.readable()):
+    for loosest in registry.last_resorts(source.readable()):
         with suppress(ProgramError):
-            return read(Problems(source), dialects | loosest)
+            return read(Problems(source), dialects | {loosest})
     raise refusal
 
 

@@ -13,12 +13,14 @@ from qasm_cost.frontend.gates.parts import LibraryGate
 from qasm_cost.frontend.syntax.dialect import Dialect, blanked, changed
 from qasm_cost.frontend.syntax.markers import Separated
 from qasm_cost.frontend.syntax.reference import Word
-from qasm_cost.frontend.syntax.tree import Body, Statement
+from qasm_cost.frontend.syntax.tree import Body, Statement, UnsupportedNode
+from qasm_cost.frontend.syntax.words import NAME
+from qasm_cost.ir.unitary import Unmodelled
 
 _HINT = re.compile(r"sleep|(?:order|group)(?:[2-9]|1[0-9]|20)")
-_WASM_SIGNATURE = re.compile(r"\bextern\s*\[[^;]*;")
+_WASM_SIGNATURE = re.compile(r"\bextern\s*\[[^;=]*=\s*\w+\s*\(\s*[\[)][^;]*;")
 _TARGETS = re.compile(r"(?:\w+\s*,\s*)+(?=\w+\s*=\s*\w+\s*\()")
-_GATE_BODY = re.compile(r"\bgate\b[^}]*")
+_GATE_BODY = re.compile(r"\bgate\s+\w[^}]*")
 _CONDITION = re.compile(r"\bif\s*\([^)]*\)")
 _HALF_TURNS = re.compile(r"\(([^;]*)\*pi\b")
 _SYMBOL = re.compile(r"(?<![\w.])(?!pi\b)[A-Za-z_]\w*+(?!\s*\()")
@@ -49,7 +51,11 @@ _NAMES = {*_GATES, *library.STDGATES, *library.QELIB1, "cs", "csdg"}
 class Reader(Dialect):
     code = "quantinuum"
     reading = "reading this file as Quantinuum's: angles are radians, and between registers `^` is xor"
-    includes: ClassVar = {"hqslib1.inc": _NAMES, "hqslib1_dev.inc": _NAMES}
+    includes: ClassVar = {
+        "hqslib1.inc": _NAMES,
+        "hqslib1_dev.inc": _NAMES,
+        "oqclib1.inc": ("rz", "sx", "ecr"),
+    }
 
     def __init__(self, sign: re.Pattern[str]) -> None:
         super().__init__(sign)
@@ -69,9 +75,14 @@ class Reader(Dialect):
         return blanked(file.code, [match.span() for match in _WASM_SIGNATURE.finditer(file.code)])
 
     def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
-        """Of the targets of a call with several results, only the last is kept."""
+        """A parameter may be named like a keyword. Of the targets of a call, only the last is kept."""
+        words = [word._replace(shape=NAME) if self._is_symbol(word, texts) else word for word in words]
         targets = _TARGETS.match(" ".join(texts))
         return words[2 * targets.group().count(",") :] if targets else words
+
+    def _is_symbol(self, word: Word, texts: Sequence[str]) -> bool:
+        is_declared = word.position == 2 and texts[0] == "input"
+        return texts[word.position] in self._symbols and (is_declared or "(" in texts[: word.position])
 
     def rewrite(self, statement: Statement) -> Body:
         targets = (
@@ -84,7 +95,7 @@ class Reader(Dialect):
         return [each for node in (*others, statement.node) for each in self._standard(statement, node)]
 
     def _standard(self, statement: Statement, node: Any) -> Body:
-        if isinstance(node, ast.Include) and node.filename in self.includes:
+        if isinstance(node, ast.Include) and self.includes.get(node.filename) is _NAMES:
             self.gates.update(_OWN_ROOT)
         elif isinstance(node, ast.ClassicalDeclaration) and isinstance(node.type, ast.BitType):
             self._sizes[node.identifier.name] = getattr(node.type.size, "value", 1)
@@ -161,9 +172,11 @@ def _standard_operation(node: Any) -> Any:
     if name == "sleep" and len(node.arguments) == 1:
         length = ast.BinaryExpression(ast.BinaryOperator["*"], node.arguments[0], _SECOND)
         return ast.DelayInstruction(length, node.qubits)
+    if name == "sleep":
+        return UnsupportedNode(Unmodelled("only a `sleep` with one argument has a known length"))
     if name.startswith(("order", "group")):
         return ast.QuantumBarrier(list(node.qubits))
-    if name == "sleep" or name == f"c{controls}x" or controls < 1:
+    if name == f"c{controls}x" or controls < 1:
         return node
     control = ast.QuantumGateModifier(ast.GateModifierName.ctrl, ast.IntegerLiteral(controls))
     return changed(node, name=changed(node.name, name="x"), modifiers=[*node.modifiers, control])

@@ -9,7 +9,7 @@ from qasm_cost.frontend.syntax.markers import VERSION, separate
 
 _IBM_NAME = r"(?:(?:measure|reset)_[0-9]+|measure_reset(?:_[0-9]+)?)"
 _SIGNS = {
-    "quantinuum": r"""["']hqslib1(?:_dev)?\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)"""
+    "quantinuum": r"""["'](?:hqslib1(?:_dev)?|oqclib1)\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)"""
     r"|(?<=[(*/+ -])(?!pi\b)[A-Za-z_]\w*+(?=(?!\s*\()[^;\n]{0,200}\*pi\b)",
     "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w]|\s*\([^;()]*\)\s*[$\w])",
     "iqm": r"\b(?:measure_ff|cc_prx)(?=\s*\()",
@@ -21,8 +21,10 @@ _SIGNS = {
     r"|\bcomplex\s*\[\s*[0-9]|\bqubit\s*\[[^];]*\]\s*\$"
     r"|\bextern\s+\w+\s*\([^;()]*[\w\]]\s+[^\W\d]\w*\s*[,)]",
     "pennylane": r"\bbit\s+\w+\s*=|\b(?:const|gate)\b|->\s*bit\b",
+    "headless": r"\bqreg\b",
 }
-_LAST_RESORT = "pennylane"
+# Nothing marks their files but the lack of a version, and of these.
+_LAST_RESORTS = {"pennylane": r"\binclude\b", "headless": r"stdgates\.inc|[\w\]]\s*=(?!=)|\$"}
 # These files are refused only late, or are valid but mean more in the dialect.
 _CERTAIN = {"quantinuum": r"hqslib1(?:_dev)?\.inc", "ibm": rf"(?:defcal|opaque)\s+{_IBM_NAME}\b"}
 _HINTS = ("hqslib1", "defcal", "opaque")
@@ -40,17 +42,22 @@ def suspected(texts: Iterable[str]) -> set[str]:
     """Those that may explain why a program, with its includes, was refused."""
     codes = [separate(text).code for text in texts]
     header = VERSION.match(codes[0])
-    excluded = {_LAST_RESORT} if header and header.group(1) == "2" else {_LAST_RESORT, "quantinuum"}
+    excluded = {*_LAST_RESORTS} if header and header.group(1) == "2" else {*_LAST_RESORTS, "quantinuum"}
     signs = {name: sign for name, sign in _SIGNS.items() if name not in excluded}
     return {name for name, sign in signs.items() if any(re.search(sign, code) for code in codes)}
 
 
-def last_resort(text: str) -> set[str]:
-    """Nothing marks PennyLane's files but their lack of a version and of includes."""
+def last_resorts(text: str) -> list[str]:
+    """Those to try one at a time, and to keep only if the program is then accepted."""
     code = separate(text).code
     header = VERSION.match(code)
-    is_bare = not (header and header.group(1)) and not re.search(r"\binclude\b", code)
-    return {_LAST_RESORT} if is_bare and re.search(_SIGNS[_LAST_RESORT], code) else set()
+    if header and header.group(1):
+        return []
+    return [
+        name
+        for name, foreign in _LAST_RESORTS.items()
+        if re.search(_SIGNS[name], code) and not re.search(foreign, code)
+    ]
 
 
 def readers(names: Collection[str]) -> list[Dialect]:

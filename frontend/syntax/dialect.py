@@ -24,6 +24,7 @@ class Dialect:
     code: ClassVar[str]
     reading: ClassVar[str]
     """The code and the message of its one warning."""
+    is_version_2: ClassVar = False
     includes: ClassVar[Mapping[str, Collection[str]]] = {}
     """Files that are built in, with the library gates that each makes available."""
     functions: ClassVar[Mapping[str, Callable[[float], float]]] = {}

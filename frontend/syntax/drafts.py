@@ -4,16 +4,19 @@ import re
 from itertools import pairwise
 
 from qasm_cost.frontend.syntax.reference import FILLER, Word, closing
-from qasm_cost.frontend.syntax.words import KEYWORDS, NAME, PHYSICAL
+from qasm_cost.frontend.syntax.words import KEYWORDS, NAME, PHYSICAL, Shapes
 
 INFERRED = "stretch"
 """Stands for the type that a draft `const` or `for` leaves out. Neither can really have this one."""
+_VERSION_2_KEYWORDS = {"include", "qreg", "creg", "gate", "if", "measure", "reset", "barrier"}
 
 
-def freed_keywords(code: str) -> frozenset[str]:
-    """The keywords of OpenQASM 3 that an OpenQASM 2 file declares as names."""
-    heads = re.findall(r"\b(?:qreg|creg|gate|opaque)\s([^;{\[]*)", code)
-    return KEYWORDS.intersection(re.findall(r"\w+", " ".join(heads)))
+def version_2_shapes(code: str) -> Shapes:
+    """The keywords that an OpenQASM 2 file declares are names."""
+    heads = re.findall(r"\b(qreg|creg|gate|opaque)\s+(\w*)([^;{\[]*)", code)
+    freed = KEYWORDS.intersection(re.findall(r"\w+", " ".join(name + rest for _, name, rest in heads)))
+    gates = {name for kind, name, _ in heads if kind in ("gate", "opaque")}
+    return Shapes(freed, (freed & _VERSION_2_KEYWORDS) - gates)
 
 
 def respell(words: list[Word], version: int) -> tuple[list[Word], str | None]:

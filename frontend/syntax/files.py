@@ -12,7 +12,7 @@ from qasm_cost.frontend.source import Source, read
 from qasm_cost.frontend.syntax.channels import ChannelReader
 from qasm_cost.frontend.syntax.dialect import Dialect
 from qasm_cost.frontend.syntax.directives import Directives
-from qasm_cost.frontend.syntax.drafts import freed_keywords
+from qasm_cost.frontend.syntax.drafts import version_2_shapes
 from qasm_cost.frontend.syntax.fragments import Fragments
 from qasm_cost.frontend.syntax.markers import VERSION, Separated, separate
 from qasm_cost.frontend.syntax.outline import Outline
@@ -53,15 +53,16 @@ class _Files:
         self._has_ticks = False
         file = separate(source.readable())
         header = VERSION.match(file.code)
-        version = 2 if header and header.group(1) == "2" else 3
-        shapes = Shapes(freed_keywords(file.code) if version == 2 else ())
+        version = 2 if (header and header.group(1) == "2") or any(d.is_version_2 for d in dialects) else 3
+        self._pragma_is_name = file.pragma_is_name
+        shapes = version_2_shapes(file.code) if version == 2 else Shapes()
         self._fragments = Fragments(problems, deadline, version, shapes, dialects)
         self._translation = Translation(dialects, problems)
         self._built_in = {*_BUILT_IN, *(name for dialect in dialects for name in dialect.includes)}
         self._channels = ChannelReader(self._fragments, problems, noise_pragmas)
         statements = self._statements(file, None, source.directory)
         statements = self._translation.rewrite(
-            statements, lambda text: self._outline(separate(text), None).parse(0)
+            statements, lambda text: self._outline(separate(text, self._pragma_is_name), None).parse(0)
         )
         physical_qubits = sorted(self._fragments.physical_qubits)
         self.module = Module(
@@ -142,6 +143,7 @@ class _Files:
             raise self._problems.fatal("limit", message, span)
         self._problems.add_source(source.path, source, span)
         self._open.append(os.path.realpath(path))
-        statements = self._statements(separate(source.readable()), source.path, source.directory)
+        file = separate(source.readable(), self._pragma_is_name)
+        statements = self._statements(file, source.path, source.directory)
         self._open.pop()
         return statements

@@ -63,6 +63,8 @@ class Fragments:
             return node
         texts = WORD.findall(text)
         shapes = tuple(map(self.shapes.__getitem__, texts))
+        if self.shapes.leading and kind in ("simple", "head") and self.shapes.is_keyword(texts[0], text):
+            shapes = (texts[0], *shapes[1:])
         words = self._words(shapes, texts) if self._dialects else None
         key = (kind, *(words or shapes))
         template = self._templates.get(key)
@@ -134,6 +136,10 @@ class Fragments:
 def _check_size(shapes: tuple[str, ...], text: str, origin: Span) -> None:
     if HUGE in shapes:
         span = span_of_words(text, origin, shapes.index(HUGE), shapes.index(HUGE))
+        if WORD.findall(text)[shapes.index(HUGE)][0] == "$":
+            raise FragmentError(
+                "limit", f"this qubit's number has more than {limits.MAX_QUBIT_DIGITS} digits", span
+            )
         raise FragmentError("limit", f"this number has more than {limits.MAX_INTEGER_BITS:,} bits", span)
     if max(accumulate(_BRACKETS.get(shape, 0) for shape in shapes), default=0) > limits.MAX_BRACKET_DEPTH:
         raise FragmentError("limit", f"brackets are nested more than {limits.MAX_BRACKET_DEPTH} deep", origin)

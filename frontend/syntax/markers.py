@@ -1,6 +1,7 @@
 """Separates code from comments, annotations and pragmas."""
 
 import re
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from qasm_cost.frontend.syntax.extents import end_of_braces
@@ -12,10 +13,9 @@ VERSION = re.compile(r"\s*(?:OPENQASM\s+([0-9]{1,9})(\.[0-9]+)?(\s*;)?)?")
 """Matches at the start of any code. Its groups are the major number, the minor one and the `;`."""
 
 # Each alternative starts with a literal, which lets the search skip plain code quickly.
-_NOT_CODE = re.compile(
-    r"""//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'|@[^\W\d][^\n]*"""
-    r"|\#pragma\b[^\n]*|p(?<!\wp)ragma\b[^\n]*"
-)
+_ALWAYS_NOT_CODE = r"""//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'|@[^\W\d][^\n]*|\#pragma\b[^\n]*"""
+_NOT_CODE = re.compile(_ALWAYS_NOT_CODE + r"|p(?<!\wp)ragma\b[^\n]*")
+_BEFORE_NAME = re.compile(r"\s*(?:qreg|creg|gate|opaque)\s[^{}]*|[^{}]*[(,+*/-]\s*")
 _COST = re.compile(r"(?:(?:/[/*!]+\s*)?@|\#?pragma\s+(?=cost\.))( ?cost\b[.\w]*)", re.IGNORECASE)
 _HIDDEN_COMMENT = re.compile(r"//\s*@(cost\.(?:tick|noise))")
 _CALIBRATION = re.compile(r"(?:\A|[;{}])\s*+(?:cal\s*+|defcal\b[^;{}]*+)\{")
@@ -44,14 +44,19 @@ class Separated(NamedTuple):
     """The text with everything but code blanked, so that offsets and lines are unchanged."""
     markers: list[Marker]
     block_comments: list[tuple[int, int]]
+    pragma_is_name: bool = False
+    """As it may be in OpenQASM 2. `#pragma` is a pragma all the same."""
 
     def starts_line(self, offset: int) -> bool:
         """Whether no code stands before this offset on its line."""
         return not self.code[self.code.rfind("\n", 0, offset) + 1 : offset].strip()
 
 
-def separate(text: str) -> Separated:
+def separate(text: str, pragma_is_name: bool | None = None) -> Separated:
+    """An include is told whether its program uses `pragma` as a name. Any other text shows it."""
     file = _separate(_INVISIBLE.sub(" ", text))
+    if _names_pragma(file) if pragma_is_name is None else pragma_is_name:
+        return _separate(file.text, pragma_is_name=True)
     if "cal" not in file.code:
         return file
     opaque = _with_opaque_calibrations(file)
@@ -65,6 +70,16 @@ def calibrations(code: str) -> list[tuple[int, int]]:
     while head := _CALIBRATION.search(code, blocks[-1][1] if blocks else 0):
         blocks.append((head.end(), (end_of_braces(code, head.end() - 1) or len(code) + 1) - 1))
     return blocks
+
+
+def _names_pragma(file: Separated) -> bool:
+    code, header = file.code, VERSION.match(file.code)
+    starts = [each.start for each in file.markers if file.text.startswith("pragma", each.start)]
+    may_be_version_2 = starts and header and (header[1] == "2" if header[1] else "qreg" in code)
+    return bool(may_be_version_2) and any(
+        _BEFORE_NAME.fullmatch(code, max(code.rfind(end, before, start) for end in ";}") + 1 or before, start)
+        for before, start in pairwise([0, *starts])
+    )
 
 
 def _is_balanced(code: str) -> bool:
@@ -89,7 +104,7 @@ def _with_opaque_calibrations(file: Separated) -> Separated:
     return file
 
 
-def _separate(text: str) -> Separated:
+def _separate(text: str, pragma_is_name: bool = False) -> Separated:
     markers: list[Marker] = []
     block_comments: list[tuple[int, int]] = []
 
@@ -110,7 +125,8 @@ def _separate(text: str) -> Separated:
         block_comments.append(match.span())
         return "\n".join(" " * len(line) for line in found.split("\n"))
 
-    return Separated(text, _NOT_CODE.sub(blank, text), markers, block_comments)
+    not_code = re.compile(_ALWAYS_NOT_CODE + r"|pragma\s+cost\.[^\n]*") if pragma_is_name else _NOT_CODE
+    return Separated(text, not_code.sub(blank, text), markers, block_comments, pragma_is_name)
 
 
 def _kind(found: str) -> Literal["comment", "block", "unclosed", "annotation", "pragma"]:

@@ -87,9 +87,9 @@ class Outline:
         span = self.span(start, len(word))
         if word == "{":
             body.append(Statement(_BLOCK, span, word, (self._block(),)))
-        elif word in _HEAD_ENDS and self._fragments.shapes[word] == word:
+        elif word in _HEAD_ENDS and self._fragments.shapes.is_keyword(word, self._code, start):
             self._compound(body, word, start, span)
-        elif word == "else":
+        elif word == "else" == self._fragments.shapes[word]:
             self._problems.error("syntax", "this `else` follows no `if`", span)
             self._offset = start + len(word)
         elif word == "OPENQASM":
@@ -157,7 +157,7 @@ class Outline:
 
     def _else(self) -> Body:
         word, start = self._peek()
-        if word != "else":
+        if word != "else" or self._fragments.shapes[word] != word:
             return []
         self.directives.refuse(start)
         self._offset = start + len(word)

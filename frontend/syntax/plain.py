@@ -34,7 +34,7 @@ class PlainReader:
         self._shapes = shapes
         self._operands = _Operands(shapes, physical_qubits)
         self.known: dict[str, Plain] = {}
-        self.keywords = {"opaque"}
+        self.keywords = {"opaque", *shapes.leading}
         """Names that start something other than a gate."""
 
     def read(self, text: str) -> Plain | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from qasm_cost.frontend.limits import MAX_INTEGER_BITS
+from qasm_cost.frontend.limits import MAX_INTEGER_BITS, MAX_QUBIT_DIGITS
 
 NAME, INTEGER, FLOAT, PHYSICAL, HUGE = "<name>", "<integer>", "<float>", "<physical>", "<huge>"
 
@@ -19,6 +19,7 @@ KEYWORDS = TYPE_KEYWORDS | {
 
 IDENTIFIER = r"[^\W\d][\w\u0300-\u036f]*"
 CALLED = re.compile(rf"({IDENTIFIER})\s*\(")
+_ASSIGNED = re.compile(r"\s*\w+\s*[\[=]")
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 WORD = re.compile(
     rf"{IDENTIFIER}|[][(),;]|\$[0-9]+"
@@ -32,8 +33,14 @@ WORD = re.compile(
 class Shapes(dict[str, str]):
     """Maps each word to what stands for it in a shape."""
 
-    def __init__(self, freed_keywords: Collection[str] = ()) -> None:
+    def __init__(self, freed_keywords: Collection[str] = (), leading: Collection[str] = ()) -> None:
         super().__init__({word: NAME if word in freed_keywords else word for word in KEYWORDS})
+        self.leading = leading
+        """Freed keywords that still start their statements, as in `measure q -> measure;`."""
+
+    def is_keyword(self, word: str, text: str, start: int = 0) -> bool:
+        """For the first word of a statement, which stands at this place of the text."""
+        return self[word] == word or (word in self.leading and not _ASSIGNED.match(text, start))
 
     def __missing__(self, word: str) -> str:
         shape = self[word] = _shape(word)
@@ -45,7 +52,7 @@ def _shape(word: str) -> str:
     if first in "0123456789" or (first == "." and len(word) > 1):
         return _number_shape(word)
     if first == "$" and len(word) > 1:
-        return PHYSICAL if len(word) < 20 else HUGE
+        return PHYSICAL if len(word) <= MAX_QUBIT_DIGITS + 1 else HUGE
     return NAME if first.isalpha() or first.isidentifier() else word
 
 

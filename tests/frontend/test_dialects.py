@@ -67,9 +67,9 @@ def test_quantinuum_forms_under_the_standard_header():
 
 def test_the_free_parameters_of_pytket_are_inputs():
     text = """OPENQASM 2.0; include "qelib1.inc"; gate g(t) a { rz(t*pi) a; } qreg q[1]; creg c[1];
-    g((0.5 + 2*alpha)*pi/pi) q[0]; if (c == 0) rx((1e-01*sqrt(beta))*pi) q[0];"""
-    assert lower(text, "").input_names == ("alpha", "beta")
-    assert run(lower(text, "", inputs={"alpha": "-0.125", "beta": "25"})).angles == [0.25, 0.5]
+    g((0.5 + 2*alpha)*pi/pi) q[0]; if (c == 0) rx((1e-01*sqrt(angle))*pi) q[0];"""
+    assert lower(text, "").input_names == ("alpha", "angle")
+    assert run(lower(text, "", inputs={"alpha": "-0.125", "angle": "25"})).angles == [0.25, 0.5]
     assert errors(text + "rz(alfa) q[0];", "")[0].code == "undeclared"
 
 

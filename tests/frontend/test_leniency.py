@@ -136,3 +136,22 @@ def test_unbounded_recursion_is_unsupported_where_it_happens(call):
 def test_an_argument_with_few_values_bounds_a_recursion_too():
     program = lower("input uint[3] m; def f(int n) { x $0; if (n > 0) f(n - 1); } f(m + 1);")
     assert [len(run(program, m=m).gates) for m in range(8)] == list(range(2, 10))
+
+
+@pytest.mark.parametrize("name", ["pragma", "measure", "reset", "barrier", "if", "else", "creg", "extern"])
+def test_a_register_of_version_2_may_have_any_name(name):
+    text = f"""qreg q[2]; creg {name}[2]; reset q; barrier q; measure q -> {name}; // ; h q;
+    {name}[1] = 0; if ({name} == 1) x q[1];\n#pragma other tool"""
+    assert run(lower(text, 'OPENQASM 2.0; include "hqslib1.inc";'), [1, 1]).gates == [("x", 1)]
+
+
+@pytest.mark.parametrize("name", ["pragma", "gphase", "reset"])
+def test_a_gate_of_version_2_may_have_any_name(name, tmp_path):
+    (tmp_path / "use.inc").write_text(f"{name} q[1];")
+    text = f'gate {name} a {{ x a; }} qreg q[2];\n{name} q[0];\ninclude "use.inc";'
+    assert run(lower(text, "OPENQASM 2.0;", include_dirs=[tmp_path])).gates == [("x", 0), ("x", 1)]
+
+
+def test_version_2_needs_no_version_and_has_empty_registers():
+    text = "qreg q[1]; qreg e[0]; creg c[0]; measure e -> c; rz(+pi * 2^-1 * (1/2)) q;"
+    assert run(lower(text, "")).angles == [0.25]

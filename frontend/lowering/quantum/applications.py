@@ -70,6 +70,8 @@ def apply_gate(cx: Context, call: Call, qubits: tuple[int, ...]) -> None:
         recipe = _recipe(cx, call, call.gate) if Unknown in map(type, call.parameters) else None
     else:
         reason = f"the gate `{call.name}` has no definition; give it one with `gate`"
+        if call.name == "gphase":  # No metric would count it.
+            raise UnsupportedError(Unmodelled(reason))
         instance = instances.unknown(len(qubits), Unmodelled(reason))
     steps, span = instance.on(qubits), cx.statement.span
     cx.emit(Gate(call.name, qubits, steps, instance.kinds, outer.within, span, recipe))

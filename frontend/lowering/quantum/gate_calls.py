@@ -37,6 +37,7 @@ from qasm_cost.ir.cfg import Gate
 from qasm_cost.ir.expr import Expr
 from qasm_cost.ir.unitary import Unmodelled
 
+_PHASE = LIBRARY["gphase"]
 _INVERSE = Number(-1.0)
 _SAME_QUBIT = Unmodelled("two indices that are computed at run time may name the same qubit; test them first")
 _MATRIX = Unmodelled("the matrix of a `braket unitary` pragma is not read; write it as gates")
@@ -46,7 +47,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
     if isinstance(node, ast.QuantumGate):
         name, gate, arguments = node.name.name, find_gate(cx, node), node.arguments
     else:
-        name, gate, arguments = "gphase", LIBRARY["gphase"], [node.argument]
+        name, gate, arguments = "gphase", _PHASE, [node.argument]
     control_bits, powers, times = _modifiers(cx, node.modifiers, gate) if node.modifiers else ((), [], 1)
     is_spread = _check_counts(cx, node, name, gate, len(arguments), len(control_bits))
     floats = [_parameter(cx, gate, argument) for argument in arguments] + powers
@@ -54,7 +55,7 @@ def call_gate(cx: Context, node: ast.QuantumGate | ast.QuantumPhase) -> None:
     operands = [operand(cx, qubit) for qubit in node.qubits]
     rounds = 1 if is_spread else broadcast_width(cx, operands, node)
     is_chosen = Chosen in map(type, operands)
-    if name == "gphase":
+    if gate is _PHASE:
         operands = operands[: len(control_bits)]
 
     def apply(settled: list[Any]) -> None:
@@ -145,7 +146,7 @@ def _check_counts(
     if controls > 1 and len(node.qubits) < qubits == _total_width(cx, node):
         cx.tolerate("each control needs an operand of its own", where, "list the register's qubits")
         return True
-    if len(node.qubits) < qubits or (len(node.qubits) > qubits and name != "gphase"):
+    if len(node.qubits) < qubits or (len(node.qubits) > qubits and gate is not _PHASE):
         subject = f"`{name}` with {count(controls, 'control')}" if controls else f"`{name}`"
         raise cx.error(
             "argument-count", f"{subject} acts on {count(qubits, 'qubit')}, not {len(node.qubits)}", where

@@ -20,7 +20,7 @@ class Type(NamedTuple):
 
     @property
     def width(self) -> int:
-        return 1 if self.kind in ("bool", "bit") and self.size is None else self.size or 64
+        return (1 if self.kind in ("bool", "bit") else 64) if self.size is None else self.size
 
     @property
     def is_register(self) -> bool:
