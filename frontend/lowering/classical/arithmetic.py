@@ -8,11 +8,14 @@ from qasm_cost.frontend.lowering.classical.widths import held_range, note_overfl
 from qasm_cost.frontend.lowering.state import integers
 from qasm_cost.frontend.lowering.state.context import Context
 from qasm_cost.frontend.lowering.state.integers import WIDE, bounds, difference, fits, product, total, wrap
-from qasm_cost.frontend.lowering.state.values import BIT, BOOL, INT, Bits, Integer, Type, Value
+from qasm_cost.frontend.lowering.state.signals import UnsupportedError
+from qasm_cost.frontend.lowering.state.values import BIT, BOOL, INT, Bits, Integer, Type, Value, Variable
 from qasm_cost.ir.expr import Expr, Operator, apply
+from qasm_cost.ir.unitary import Unmodelled
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _BITWISE: dict[str, Operator] = {"&": "&", "|": "|", "^": "^"}
+_EMPTY_DIVISOR = Unmodelled("it divides by a register that is 0; test the register first")
 
 
 def compare(symbol: str, a: Expr, b: Expr) -> Integer:
@@ -50,12 +53,22 @@ def integer_binary(
 
 
 def divide(cx: Context, operator: Operator, x: Expr, y: Expr, node: ast.QASMNode) -> Expr:
+    if y == 0 and cx.is_live and not cx.needs_constant and _reads_a_register(cx, getattr(node, "rhs", None)):
+        raise UnsupportedError(_EMPTY_DIVISOR)
     if y == 0:
         cx.fault("bad-value", "division by zero", node)
         return x
     if isinstance(y, int) and y > 0 and fits(bounds(x), (0, None)):
         return apply("floordiv" if operator == "div" else "mod", x, y)
     return apply(operator, x, y)
+
+
+def _reads_a_register(cx: Context, part: object) -> bool:
+    """Exporters divide by registers that nothing has written, and their tools take that for valid."""
+    if isinstance(part, ast.Identifier):
+        symbol = cx.globals.get(part.name)
+        return isinstance(symbol, Variable) and symbol.type.is_register
+    return isinstance(part, ast.QASMNode) and any(_reads_a_register(cx, each) for each in vars(part).values())
 
 
 def negate(cx: Context, value: Integer, node: ast.QASMNode) -> Integer:
