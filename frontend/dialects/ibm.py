@@ -1,7 +1,6 @@
 """IBM's measurements and resets with another calibration: `measure_2`, `reset_2` and `measure_reset`."""
 
 import re
-from collections.abc import Sequence
 
 from openqasm3 import ast
 
@@ -28,7 +27,7 @@ class Reader(Dialect):
         self.keywords = (self.keywords | set(self.sign.findall(file.code))) - self._defined
         return file.code
 
-    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
         for index, word in enumerate(words[:-1]):
             text = texts[word.position]
             may_start = index == 0 or texts[word.position - 1].endswith(("=", "return"))

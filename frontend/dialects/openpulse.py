@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import ClassVar
 
 from qasm_cost.frontend.syntax.dialect import Dialect, blanked
 from qasm_cost.frontend.syntax.markers import Separated, calibrations
@@ -24,6 +25,8 @@ _BUILT_IN = {
     "capture_v4": "-> int",
 }
 """The functions that need no declaration, with their results."""
+_FIELD = re.compile(r"\.\s*(phase|frequency)\b")
+_ASSIGNMENTS = ("=", "+=", "-=", "*=", "/=")
 
 
 class Reader(Dialect):
@@ -31,6 +34,7 @@ class Reader(Dialect):
     reading = (
         "reading OpenPulse outside `cal`: pulses are free and touch no qubit, and a capture is an extern"
     )
+    allows_bare_lengths: ClassVar = True
 
     def __init__(self, sign: re.Pattern[str]) -> None:
         super().__init__(sign)
@@ -38,6 +42,7 @@ class Reader(Dialect):
         self._declarations: dict[str, str] = {}
         """By name, what the program may use without declaring it outside `cal`."""
         self._declared: set[str] = set()
+        self._frames: set[str] = set()
 
     def prepare(self, file: Separated) -> str:
         blocks = calibrations(file.code)
@@ -51,23 +56,47 @@ class Reader(Dialect):
         self._declared.update(_DECLARED.findall(outside))
         used = set(re.findall(r"\w+", outside))
         self._declared.update(self._declarations.keys() - used)
+        self._frames.update(re.findall(r"\bframe\s+(\w+)", file.code))
+        self.untyped.update(f".{field}" for field in _FIELD.findall(outside))
         # oqpy lists the arguments of a pulse in any order, so their types are not checked.
         externs = [match for match in _EXTERN.finditer(outside) if re.search(_TYPE, match.group())]
         self.untyped |= {match[1] for match in externs} | (results.keys() - self._declared)
         return blanked(file.code, [match.span(2) for match in externs])
 
-    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
         words = [
             word._replace(shape=OPAQUE) if self._is_type(words, index, texts) else word
             for index, word in enumerate(words)
         ]
+        words = self._with_fields_as_calls(words, texts) if "." in texts else words
         if [word.shape for word in words[:2]] == ["extern", OPAQUE]:
             words = words[1:]
         is_pulse = words and (words[0].shape == OPAQUE or texts[0] in self.untyped)
         return _without_samples(words) if is_pulse else words
 
     def prelude(self) -> str:
-        return " ".join(text for name, text in self._declarations.items() if name not in self._declared)
+        fields = [f"extern {name}() -> float;" for name in sorted(self.untyped) if name[0] == "."]
+        return " ".join(
+            [*fields, *(text for name, text in self._declarations.items() if name not in self._declared)]
+        )
+
+    def _with_fields_as_calls(self, words: list[Word], texts: list[str]) -> list[Word]:
+        """`f.phase` is `.phase(f)` and `f.phase += x;` is `.phase(f, x);`, for an extern of that name."""
+        for index in range(len(words) - 3, -1, -1):
+            owner, dot, field = words[index : index + 3]
+            name, rest = f".{texts[field.position]}", words[index + 3 :]
+            is_owned = owner.shape == "extern" or texts[owner.position] in self._frames
+            if dot.shape != "." or name not in self.untyped or not is_owned:
+                continue
+            texts[field.position] = name
+            opens, comma, closes = (Word(shape, field.position) for shape in "(,)")
+            if owner.shape == "extern":
+                words = [owner, field, *rest]
+            elif index == 0 and rest and rest[0].shape in _ASSIGNMENTS:
+                words = [field, opens, owner, comma, *rest[1:-1], closes, rest[-1]]
+            else:
+                words = [*words[:index], field, opens, owner, closes, *rest]
+        return words
 
     def _is_type(self, words: list[Word], index: int, texts: Sequence[str]) -> bool:
         text, following = texts[words[index].position], [word.shape for word in words[index + 1 : index + 2]]

@@ -1,4 +1,4 @@
-"""Microsoft's QDK: the subroutines of qdk.inc."""
+"""Microsoft's QDK: the subroutines of qdk.inc, and `im` as a name."""
 
 import re
 from typing import ClassVar
@@ -6,7 +6,9 @@ from typing import ClassVar
 from openqasm3 import ast
 
 from qasm_cost.frontend.syntax.dialect import Dialect
+from qasm_cost.frontend.syntax.reference import Word
 from qasm_cost.frontend.syntax.tree import Body, Statement, UnsupportedNode
+from qasm_cost.frontend.syntax.words import NAME
 from qasm_cost.ir.unitary import Unmodelled
 
 _LIBRARY = "def mresetz_checked(qubit q) -> int { bit outcome = measure q; reset q; return outcome; }"
@@ -15,12 +17,15 @@ _POSTSELECTION = Unmodelled("`postselectz` is no physical operation; measure, an
 
 class Reader(Dialect):
     code = "qdk"
-    reading = "reading this file as the QDK's: `mresetz_checked` measures and resets, and loses no qubit"
+    reading = "reading this file as the QDK's: `mresetz_checked` loses no qubit, and `im` may be a name"
     includes: ClassVar = {"qdk.inc": ()}
 
     def __init__(self, sign: re.Pattern[str]) -> None:
         super().__init__(sign)
         self._has_library = False
+
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
+        return [word._replace(shape=NAME) if word.shape == "im" else word for word in words]
 
     def rewrite(self, statement: Statement) -> Body:
         node = statement.node

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
 from typing import ClassVar
 
 from openqasm3 import ast
@@ -48,7 +47,7 @@ class Reader(Dialect):
         self._needs_euler |= bool(re.search(r"\bε\b", code)) and not is_declared
         return blanked(code, stretches)
 
-    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
         shapes = [word.shape for word in words]
         if shapes[:1] == ["input"] and "=" in shapes:
             return self.respell(words[1:], texts)

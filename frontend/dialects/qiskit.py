@@ -34,7 +34,7 @@ class Reader(Dialect):
         self._phases.update(_WITHOUT_QUBITS.findall(file.code))
         return file.code
 
-    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
         if [word.shape for word in words[:4]] == ["let", NAME, "=", "{"]:
             return [words[0]._replace(shape="bool"), *words[1:]]
         for index, word in enumerate(words):

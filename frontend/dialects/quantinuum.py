@@ -74,7 +74,7 @@ class Reader(Dialect):
                 self._symbols.update(dict.fromkeys(_SYMBOL.findall(multiple[1])))
         return blanked(file.code, [match.span() for match in _WASM_SIGNATURE.finditer(file.code)])
 
-    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
         """A parameter may be named like a keyword. Of the targets of a call, only the last is kept."""
         words = [word._replace(shape=NAME) if self._is_symbol(word, texts) else word for word in words]
         targets = _TARGETS.match(" ".join(texts))

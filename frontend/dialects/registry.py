@@ -8,12 +8,17 @@ from qasm_cost.frontend.syntax.dialect import Dialect
 from qasm_cost.frontend.syntax.markers import VERSION, separate
 
 _IBM_NAME = r"(?:(?:measure|reset)_[0-9]+|measure_reset(?:_[0-9]+)?)"
+_TYPE = r"(?:bit|bool|u?int|float|angle|complex|duration|stretch|array|qubit)"
 _SIGNS = {
+    "cudaq": r"@\w+[ \t(][^;\n]*;",
     "quantinuum": r"""["'](?:hqslib1(?:_dev)?|oqclib1)\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)"""
     r"|(?<=[(*/+ -])(?!pi\b)[A-Za-z_]\w*+(?=(?!\s*\()[^;\n]{0,200}\*pi\b)",
     "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w]|\s*\([^;()]*\)\s*[$\w])",
     "iqm": r"\b(?:measure_ff|cc_prx)(?=\s*\()",
-    "qdk": r"""["']qdk\.inc""",
+    "qdk": rf"""["']qdk\.inc|(?:\b(?:def|{_TYPE})|\])\s+im\b""",
+    "braket": rf"\b(?:def\s+\w+\s*\([^;{{]*?[\w\]]\s+|gate\s+\w+\s*\([\w\s,]*?\b){_TYPE}\s*[,)]"
+    r"|\binput\s+\w+\s*\[\s*([^\W\d]\w*)\s*\](?!(?s:.*)\b\1\b)"
+    r"|\b(output\b[^;]*;)(?:\s*(?:in|out)put\b[^;]*;)*?\s*\2",
     "qiskit": r"\b(?:asin|acos|atan|abs|sign|conj)(?=\s*\()|\blet\s+\w+\s*=\s*\{"
     r"|\bgate\s+\w+\s*(?:\([^(){};]*\)\s*)?\{",
     "openpulse": r"\b(?:port|frame|waveform)(?=\s+[^\W\d]|\s*[,)])|->\s*waveform\b",
@@ -32,10 +37,12 @@ _HINTS = ("hqslib1", "defcal", "opaque")
 
 def certain(text: str) -> set[str]:
     """The dialects to read a file in from the start."""
+    # CUDA-Q's calls are no code to the standard language, which would accept the file without them.
+    found = {"cudaq"} if "qreg" in text and re.search(_SIGNS["cudaq"], text) else set()
     if not any(hint in text for hint in _HINTS):
-        return set()
+        return found
     code = separate(text).code
-    return {name for name, sign in _CERTAIN.items() if re.search(sign, code)}
+    return found | {name for name, sign in _CERTAIN.items() if re.search(sign, code)}
 
 
 def suspected(texts: Iterable[str]) -> set[str]:

@@ -152,7 +152,9 @@ def _check_place(cx: Context, node: Any) -> None:
     if not cx.frame.is_gate or kind in _ALLOWED_IN_GATES:
         return
     rule, help = "a gate's body can only apply gates", "use a `def` for anything else"
-    collapses = kind is ast.QuantumReset or (kind is ast.QuantumMeasurementStatement and not node.target)
+    collapses = kind is ast.QuantumReset or (
+        kind is ast.QuantumMeasurementStatement and _stays_inside(cx, node)
+    )
     calls = kind is ast.ExpressionStatement and isinstance(node.expression, ast.FunctionCall)
     if not (collapses or calls or _names_a_value(cx, node)):
         raise cx.error("misplaced", rule, None, help)
@@ -161,6 +163,16 @@ def _check_place(cx: Context, node: Any) -> None:
     cx.tolerate(rule, None, help)
     if calls and cx.frame.modifiers.changes_gates:
         raise UnsupportedError(_MODIFIED_CALL)
+
+
+def _stays_inside(cx: Context, node: Any) -> bool:
+    """Whether a gate discards the outcome, or keeps it in a variable that its body declares."""
+    if node.target is None:
+        return True
+    name = node.target.name.name if isinstance(node.target, ast.IndexedIdentifier) else node.target.name
+    nodes = [each.node for each in cx.calls[-1].bodies[0] if isinstance(each.node, ast.ClassicalDeclaration)]
+    is_outermost = name in cx.frame.scopes[0] and cx.find(name) is cx.frame.scopes[0][name]
+    return is_outermost and any(each.identifier.name == name for each in nodes)
 
 
 def _names_a_value(cx: Context, node: Any) -> bool:

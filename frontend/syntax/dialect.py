@@ -25,6 +25,8 @@ class Dialect:
     reading: ClassVar[str]
     """The code and the message of its one warning."""
     is_version_2: ClassVar = False
+    allows_bare_lengths: ClassVar = False
+    """Whether a `duration` may be given a number without a unit. Its length is then not known."""
     includes: ClassVar[Mapping[str, Collection[str]]] = {}
     """Files that are built in, with the library gates that each makes available."""
     functions: ClassVar[Mapping[str, Callable[[float], float]]] = {}
@@ -39,12 +41,24 @@ class Dialect:
         self.untyped: set[str] = set()
         """Externs that take any arguments."""
 
+    def first_sign(self, file: Separated) -> tuple[int, int] | None:
+        """Where its warning points."""
+        match = self.sign.search(file.code)
+        return match.span() if match else None
+
+    def uncover(self, file: Separated) -> Separated:
+        """The file, with what the standard language does not take for code made code."""
+        return file
+
     def prepare(self, file: Separated) -> str:
         """The code of each file, changed without moving any character."""
         return file.code
 
-    def respell(self, words: list[Word], texts: Sequence[str]) -> list[Word]:
-        """One simple statement, or the head of a compound one, as the grammar accepts it."""
+    def respell(self, words: list[Word], texts: list[str]) -> list[Word]:
+        """One simple statement, or the head of a compound one, as the grammar accepts it.
+
+        Names are filled in from `texts`, so a change to that list renames a word.
+        """
         return words
 
     def rewrite(self, statement: Statement) -> Body:

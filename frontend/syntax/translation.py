@@ -16,9 +16,10 @@ class Translation:
 
     def prepare(self, file: Separated, path: str | None) -> Separated:
         for dialect in self._dialects:
-            if dialect not in self._signs and (sign := dialect.sign.search(file.code)):
-                span = self._signs[dialect] = _span(file.text, *sign.span(), path)
+            if dialect not in self._signs and (sign := dialect.first_sign(file)):
+                span = self._signs[dialect] = _span(file.text, *sign, path)
                 self._problems.warn(dialect.code, dialect.reading, span)
+            file = dialect.uncover(file)
             file = file._replace(code=dialect.prepare(file))
         return file
 
@@ -52,6 +53,7 @@ class Translation:
             gates={name: gate for dialect in dialects for name, gate in dialect.gates.items()},
             functions={name: each for dialect in dialects for name, each in dialect.functions.items()},
             untyped={name for dialect in dialects for name in dialect.untyped},
+            allows_bare_lengths=any(dialect.allows_bare_lengths for dialect in dialects),
         )
 
 

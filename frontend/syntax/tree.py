@@ -51,6 +51,7 @@ class Extensions(NamedTuple):
     gates: Mapping[str, LibraryGate]
     functions: Mapping[str, Callable[[float], float]]
     untyped: Collection[str]
+    allows_bare_lengths: bool
 
 
 class Statement(NamedTuple):

@@ -147,6 +147,33 @@ def test_openpulse():
     assert [(delay.scale, delay.qubits) for delay in operations(program, Delay)] == [(20, ())]
 
 
+def test_the_fields_of_a_frame():
+    text = """frame f; frame g; float phase = 1; def paid() -> float { x $0; return 1; }
+    def turn(frame own) { own.phase -= phase; } f.frequency = g.frequency + paid(); turn(f);
+    duration d = 1ns; d = 2; delay[d] f; if (2 * f.phase > phase) z $0;"""
+    assert [run(text, [taken]).gates for taken in (0, 1)] == [[("x", 0)], [("x", 0), ("z", 0)]]
+    assert run(text).charges["ns"] == 0 and errors(text + "phase.phase = 1;")
+
+
+def test_cuda_q_calls_gates_with_an_at_sign_and_measures_in_them():
+    text = """OPENQASM 2.0; gate flip(t) a, b { rx(t) b; creg c[1]; measure a -> c[0]; if (c == 1) z b; }
+    qreg q[2]; creg out[1];
+    @__flip(pi) q[0], q[1]; // ; h q;
+    @other q[0];
+    flip(pi) q[1], q[0];"""
+    assert run(lower(text, ""), [1, 0]).gates == [("rx", 1), ("z", 1), ("rx", 0)]
+    assert errors(text.replace("-> c[0]", "-> out[0]"), "")[0].code == "misplaced"
+
+
+def test_keywords_as_names_and_loose_declarations_of_braket_and_the_qdk():
+    text = """output bit r; output bit r; input bit[n] idle; qubit[2] q; int im = 1;
+    gate g(angle) a { rz(angle / 2) a; } def f(int[32] qubit, qubit a) -> angle { g(pi) q[qubit]; return 0; }
+    f(im, q[0]);"""
+    assert (run(text).gates, run(text).angles) == ([("rz", 1)], [0.5])
+    assert errors(text + "r = idle[0];")[0].code == "undeclared"
+    assert errors(text + "r = 1; output bit r;")[0].code == "redeclared"
+
+
 def test_a_break_after_a_case_leaves_the_loop_running():
     cases = "case 0: { x $0; } break; case 1, 2: { z $0; break; } default: { h $0; } break;"
     text = f"for int i in [0:3] {{ switch (i) {{ {cases} }} }}"

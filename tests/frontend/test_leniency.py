@@ -155,3 +155,7 @@ def test_a_gate_of_version_2_may_have_any_name(name, tmp_path):
 def test_version_2_needs_no_version_and_has_empty_registers():
     text = "qreg q[1]; qreg e[0]; creg c[0]; measure e -> c; rz(+pi * 2^-1 * (1/2)) q;"
     assert run(lower(text, "")).angles == [0.25]
+
+
+def test_a_register_that_is_zero_is_no_error_as_a_divisor():
+    assert not run("bit[2] a; bit[2] b; if (a / (b + b) == 1) x $0;").is_supported

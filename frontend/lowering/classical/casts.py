@@ -43,6 +43,7 @@ Node = ast.QASMNode | None
 RUN_TIME_COMPLEX = Unknown(
     COMPLEX, Unmodelled("a complex number is computed at run time; make it a constant")
 )
+_BARE_LENGTH = Unknown(DURATION, Unmodelled("a duration is given a number without a unit; write one"))
 
 
 def convert(cx: Context, value: Value, target: Type, node: Node, is_explicit: bool = False) -> Value:
@@ -245,7 +246,9 @@ def _to_complex(cx: Context, value: Value, target: Type, node: Node, _: bool) ->
 
 
 def _to_duration(cx: Context, value: Value, *_: object) -> Value:
-    return Duration(NOUGHT, NOUGHT) if value == Integer(0, INT) else None
+    if value == Integer(0, INT):
+        return Duration(NOUGHT, NOUGHT)
+    return _BARE_LENGTH if cx.module.extensions.allows_bare_lengths and type_of(value) != COMPLEX else None
 
 
 _CONVERSIONS: dict[str, Callable[[Context, Value, Type, Node, bool], Value]] = {

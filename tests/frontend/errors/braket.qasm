@@ -1,0 +1,1 @@
+gate turn(angle) q { U(angle, 0, 0) q; }
