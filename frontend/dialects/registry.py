@@ -18,7 +18,7 @@ _SIGNS = {
     "qdk": rf"""["']qdk\.inc|(?:\b(?:def|{_TYPE})|\])\s+im\b""",
     "braket": rf"\b(?:def\s+\w+\s*\([^;{{]*?[\w\]]\s+|gate\s+\w+\s*\([\w\s,]*?\b){_TYPE}\s*[,)]"
     r"|\binput\s+\w+\s*\[\s*([^\W\d]\w*)\s*\](?!(?s:.*)\b\1\b)"
-    r"|\b(output\b[^;]*;)(?:\s*(?:in|out)put\b[^;]*;)*?\s*\2",
+    r"|\b(output\b[^;]*;)(?:\s*(?:in|out)put\b[^;]*;){0,99}?\s*\2",
     "qiskit": r"\b(?:asin|acos|atan|abs|sign|conj)(?=\s*\()|\blet\s+\w+\s*=\s*\{"
     r"|\bgate\s+\w+\s*(?:\([^(){};]*\)\s*)?\{",
     "openpulse": r"\b(?:port|frame|waveform)(?=\s+[^\W\d]|\s*[,)])|->\s*waveform\b",
