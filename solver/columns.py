@@ -4,8 +4,6 @@ Doubles resolve neither a goal whose weights span a hundred digits nor the margi
 leave. So HiGHS runs several times, each time on what is still left over, magnified.
 """
 
-import math
-
 import highspy
 from flint import arb, ctx
 
@@ -18,31 +16,16 @@ _STEPS, _STEPS_PER_ROW = 2000, 2
 """That the simplex method gets in one run."""
 _ROWS_PER_UNIT = 16
 _SURELY_DEARER = 1e-4
-_HUGE = 1e12
-_MAX_SCALED = 100
-"""Columns. Over more, numbers this long can hold a backend up for minutes, so HiGHS may as well fail."""
 _FAR = 1e7
 """A bound that is further away than this, after magnifying, is dropped."""
 _INFINITY = highspy.kHighsInf
-
-
-def _unit(column: dict[int, arb]) -> arb:
-    """What its unknown is measured in. A premise about powers, cleared of its fractions, has huge numbers."""
-    top = max(map(abs, map(float, column.values())), default=0)
-    return arb(2) ** -math.frexp(top)[1] if _HUGE <= top < math.inf else arb(1)
 
 
 class _Rough:
     """A system of equations in HiGHS. Each run starts from the last one's basis."""
 
     def __init__(self, system: System) -> None:
-        columns = [{i: ball(value) for i, value in column.items()} for column in system.columns()]
-        is_scaled = system.delicate and len(columns) <= _MAX_SCALED
-        self._units = [_unit(column) if is_scaled else arb(1) for column in columns]
-        self._columns = [
-            column if unit == 1 else {i: value * unit for i, value in column.items()}
-            for column, unit in zip(columns, self._units, strict=True)
-        ]
+        self._columns = [{i: ball(value) for i, value in column.items()} for column in system.columns()]
         self._values = [ball(row.value) for row in system.rows]
         self._floors = [-_INFINITY if j in system.free else 0.0 for j in range(len(system.names))]
         self._penalties = [0.0] * len(system.names)
@@ -80,7 +63,7 @@ class _Rough:
 
     def optimum(self, goal: Linear) -> list[float] | None:
         """Bars the columns that the goal's largest weights rule out, and goes on with what is left of it."""
-        costs = [ball(goal.get(j, ZERO)) * unit for j, unit in enumerate(self._units)]
+        costs = [ball(goal.get(j, ZERO)) for j in range(len(self._columns))]
         values = list(map(float, self._values))
         ceilings = [_INFINITY] * len(costs)
         found = self._run([0.0] * len(costs), self._floors, ceilings, values)

@@ -1,7 +1,7 @@
 """Minimises with a backend that can only decide: a point is optimal if the dual has one of the same value."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from qasm_cost.ir.effort import spend
@@ -13,6 +13,8 @@ MAX_LOAD = 150
 _MAX_LOAD_TO_DECIDE = 30_000
 _FEW_UNKNOWNS = 40
 _MAX_SHORT_LOAD = 5000
+_MAX_SCALED_WITH_POWERS = 100
+"""Columns. Over more, numbers this long can hold a backend up for minutes, so HiGHS may as well fail."""
 _BITS_OF_A_DOUBLE = 53
 _WORK_PER_LOAD = 20
 _PRIORITY = 1 << 48
@@ -64,21 +66,11 @@ def with_dual(system: System) -> System:
     return query
 
 
-def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
+def _on_columns(system: System, equations: System, kept: Iterable[int] | None, ask: Ask) -> Optimum | None:
     """The columns of a vertex are independent, so the equations over them have one solution."""
-    equations = System(list(system.names), set(system.free), delicate=system.delicate)
-    for coefficients, value, at_least in system.rows:
-        slack = {equations.unknown("slack"): -ONE} if at_least and not system.tight else {}
-        equations.require({**coefficients, **slack}, value)
-    every = range(len(equations.names))
-    kept: list[int] | None = list(every)
-    if not system.tight:
-        from qasm_cost.solver.columns import worth_keeping
-
-        kept = worth_keeping(equations, _one_goal(system.goals))
     if kept is None:
         return None
-    query, chosen = System(equations.names, set(every)), set(kept)
+    query, chosen = System(equations.names, set(range(len(equations.names)))), set(kept)
     for row in equations.rows:
         query.require({j: value for j, value in row.coefficients.items() if j in chosen}, row.value)
     # Powers bring long numbers, over which a backend can take seconds. Most of them are only worth a try.
@@ -88,6 +80,24 @@ def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
     return (
         Optimum(model[: len(system.names)], query) if model is not None and equations.holds(model) else None
     )
+
+
+def _on_chosen_columns(system: System, ask: Ask) -> Optimum | None:
+    equations = System(list(system.names), set(system.free))
+    for coefficients, value, at_least in system.rows:
+        slack = {equations.unknown("slack"): -ONE} if at_least and not system.tight else {}
+        equations.require({**coefficients, **slack}, value)
+    if system.tight:
+        return _on_columns(system, equations, range(len(equations.names)), ask)
+    from qasm_cost.solver.columns import worth_keeping
+    from qasm_cost.solver.units import in_own_units
+
+    goal = _one_goal(system.goals)
+    is_long = system.delicate and len(equations.names) > _MAX_SCALED_WITH_POWERS
+    # Where numbers are large, doubles may miss the optimum in either form.
+    forms = filter(None, [(equations, goal), None if is_long else in_own_units(equations, goal)])
+    found = filter(None, [_on_columns(system, equations, worth_keeping(*form), ask) for form in forms])
+    return min(found, key=lambda at: sum([v * at.values[j] for j, v in goal.items()], ZERO), default=None)
 
 
 def _alone(system: System, ask: Ask) -> Optimum | None:

@@ -203,3 +203,10 @@ def test_a_counter_that_may_wrap_below_zero_has_a_huge_bound():
     cost = cost_of("uint k = 2; while (k > 1) { TICK; if (bias(c)) k -= 2; else k -= 4; }")
     # A first step of 4 leads to 2**64 - 2, and no round takes more than 4 from that.
     assert (1 - BIAS) * (2**64 - 3) / 4 < cost.worst_case < 2**66
+
+
+@pytest.mark.parametrize("shots", [10**7, 10**9, 2**62])
+def test_a_limit_that_is_too_large_for_doubles(shots):
+    inner = "int k = 0; while (k < n) { TICK; if (flip(c)) k += 1; }"
+    cost = cost_of(f"input int n; int i = 0; while (i < {shots}) {{ {inner} i += 1; }}")
+    assert (cost.status, value_of(cost, n=3)) == ("exact", shots * 3 * 2)
