@@ -42,6 +42,7 @@ class Statement:
         self._cap: int | None = None
         self._rounds = math.inf
         """After which the loop is proved to have ended, at the confidence or as far as it is plotted."""
+        self._has_only_the_mean = False
         self._tail_initial: Literal["any", "zero"] = "any"
         self._survival: tuple[tuple[int, float], ...] = ()
 
@@ -109,9 +110,12 @@ class Statement:
                 if session.attempt(candidate, work, find) is True:
                     # Past the rounds that they can follow, forward runs only have Markov's inequality.
                     rivals = [other for other in candidates if other.domain == "pauli"]
-                    if rivals and (candidate == FAULTLESS or (candidate in BY_RUNS and self._rounds > _FAR)):
+                    if rivals and (candidate == FAULTLESS or (candidate in BY_RUNS and self._is_crude())):
                         session.glance(rivals[0], allowance, find)
                     return
+
+    def _is_crude(self) -> bool:
+        return self._has_only_the_mean or self._rounds > _FAR
 
     def _tail(self, session: Session, confidence: Fraction | None, plotted: bool, prover: Prover) -> bool:
         """Returns whether the loop is proved to end."""
@@ -122,7 +126,8 @@ class Statement:
         if enclosures := prover.enclosures:
             from qasm_cost.analysis.questions.forward_tails import ForwardTail
 
-            tails = [ForwardTail(enclosures, site) for site in sites]
+            followed = [ForwardTail(enclosures, site) for site in sites]
+            tails, self._has_only_the_mean = [*followed], any(tail.has_only_the_mean for tail in followed)
         elif any(_meets_unsupported(prover, site) for site in sites):
             return False
         else:

@@ -47,6 +47,14 @@ def gap(cost: Cost) -> float:
     return (cost.zero_state - cost.at_least) / (abs(cost.zero_state) or 1)
 
 
+def worst(cost: Cost) -> float:
+    return math.inf if cost.worst_case is None else cost.worst_case
+
+
+def _is_as_low(cost: Cost, enclosure: Cost) -> bool:
+    return cost.at_least is None and worst(cost) <= worst(enclosure) and gap(enclosure) <= WIDE
+
+
 class Findings:
     def __init__(self, session: Session, name: str, initial: Initial | Literal["auto"]) -> None:
         self._session, self.name = session, name
@@ -85,6 +93,9 @@ class Findings:
 
     def _best(self, initial: Initial) -> Answer | None:
         found = [answers[initial] for answers in (self._answers, self._followed) if initial in answers]
+        # A bound of 18 meets a budget that 18.0000000001 misses, and can borrow the lower end.
+        if len(found) == 2 and "zero" in self._followed and _is_as_low(*[answer.cost for answer in found]):
+            return found[0]
         return min(found, key=lambda answer: gap(answer.cost), default=None)
 
     def answer(self, interruption: str | None) -> Answer:

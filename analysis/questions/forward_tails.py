@@ -160,6 +160,10 @@ class ForwardTail:
             self._is_geometric = self._mean > 1 and _is_geometric(runs, loop, runs.approach(loop))
             self._sweeps = _Sweeps(runs, loop, runs.approach(loop)) if self._mean else None
 
+    @property
+    def has_only_the_mean(self) -> bool:
+        return bool(self._mean) and not self._sweeps and not self._is_geometric
+
     def beyond(self, rounds: int) -> fmpq:
         """At least the probability of more than this many rounds."""
         bounds = [

@@ -14,7 +14,7 @@ from qasm_cost.analysis.expectation.algebra import keep
 from qasm_cost.analysis.expectation.diagram import Diagram, Terms, constant, leaves
 from qasm_cost.analysis.expectation.hazards import hazard_of
 from qasm_cost.analysis.plan.charges import Charges
-from qasm_cost.analysis.questions.findings import Answer
+from qasm_cost.analysis.questions.findings import WIDE, Answer, gap, worst
 from qasm_cost.analysis.readout import divergence
 from qasm_cost.analysis.readout.answer import finite_cost, never_negative
 from qasm_cost.analysis.results import Cost
@@ -80,19 +80,24 @@ class LoopCosts:
         outcomes: list[Cost | Setback] = []
         for tried, method in enumerate(methods, start=1):
             # An inner loop often has a plain exact cost, and forward runs only know the states that arrive.
+            rival = None
             if method in BY_RUNS and (rest := methods[tried:]):
                 local = min(rest, key=lambda m: (m != _PAULI, m.initial != total.cost.initial))
-                if run := self._glance(site, charges, local, total, allowance):
-                    return run
+                rival = self._glance(site, charges, local, total, allowance)
+                if rival and gap(rival.cost) <= WIDE and rival.cost.initial in ("any", total.cost.initial):
+                    return rival
             outcome = session.attempt(
                 method, allowance, partial(self._evaluate, site, charges, method, total)
             )
             if isinstance(outcome, Cost) and outcome.status != "unknown":
                 # One lowering that stays loose leaves the statement's figure loose.
                 if method == EITHER_WAY and outcome.status != "exact" and site.loop.span not in self._loose:
-                    if run := self._glance(site, charges, _PAULI, total, allowance):
+                    run = self._glance(site, charges, _PAULI, total, allowance)
+                    if run and run.cost.status == "exact":
                         return run
                     self._loose.add(site.loop.span)
+                if rival and _says_more(rival.cost, outcome, total.cost):
+                    return rival
                 return Run(site, charges, method, outcome)
             outcomes.append(outcome)
         if failed := [outcome for outcome in outcomes if isinstance(outcome, Cost)]:
@@ -105,9 +110,9 @@ class LoopCosts:
     def _glance(
         self, site: Site, charges: Charges, method: Method, total: Answer, allowance: float
     ) -> Run | None:
-        """An exact figure, if the method finds one at once."""
+        """A finite figure, if the method finds one at once."""
         cost = self._session.glance(method, allowance, partial(self._evaluate, site, charges, method, total))
-        if isinstance(cost, Cost) and cost.status == "exact":
+        if isinstance(cost, Cost) and cost.expression is not None:
             return Run(site, charges, method, cost)
         return None
 
@@ -148,6 +153,13 @@ class LoopCosts:
             return None
         reason = divergence.why_infinite(prover.plan, finding)
         return Cost("infinite", initial, reason=reason, assumptions=session.assumptions)
+
+
+def _says_more(rival: Cost, enclosure: Cost, total: Cost) -> bool:
+    """Whether it covers the total's start states where forward runs do not, or else is as low."""
+    if rival.initial != enclosure.initial:
+        return enclosure.initial != total.initial == rival.initial == "any"
+    return worst(rival) <= worst(enclosure)
 
 
 def _shortened(found: Bound) -> Bound:
@@ -191,15 +203,15 @@ def _dearest(costs: list[Cost]) -> Cost:
     }
     if any(cost._ceiling is None for cost in costs):
         return Cost("bound", weakest.initial, dearest_of(texts), assumptions=weakest.assumptions)
-    worst = ceilings[max(ceilings)]
-    if not _is_number(worst):
-        worst = finite_cost([Bound(constant(max(ceilings)), True)], {}, {}, weakest.initial)
+    top = ceilings[max(ceilings)]
+    if not _is_number(top):
+        top = finite_cost([Bound(constant(max(ceilings)), True)], {}, {}, weakest.initial)
     return replace(
-        worst,
+        top,
         status="bound",
         initial=weakest.initial,
         assumptions=weakest.assumptions,
-        zero_state=None if any(cost.zero_state is None for cost in costs) else worst.zero_state,
+        zero_state=None if any(cost.zero_state is None for cost in costs) else top.zero_state,
         at_least=_extreme(min, [cost.at_least for cost in costs]),
     )
 

@@ -1,6 +1,5 @@
 """Finds one metric's total: chooses which method to try next, and how much work it gets."""
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Literal
@@ -27,7 +26,7 @@ from qasm_cost.analysis.domains.pauli.words import from_zero
 from qasm_cost.analysis.expectation.diagram import keys_of
 from qasm_cost.analysis.expectation.factors import Reciprocal, Wave, split
 from qasm_cost.analysis.plan.noise import is_noisy
-from qasm_cost.analysis.questions.findings import WIDE, Answer, Findings, Initial, gap
+from qasm_cost.analysis.questions.findings import WIDE, Answer, Findings, Initial, gap, worst
 from qasm_cost.analysis.questions.short_numbers import holds_short_number
 from qasm_cost.analysis.readout.answer import finite_cost, is_precise
 from qasm_cost.analysis.results import Cost
@@ -51,10 +50,6 @@ _WITH_RECIPES = 4
 _FOR_ANGLES = 4
 """Times a glance, where there is a bound already."""
 _FEW_DIGITS = 1e-8
-
-
-def _worst(cost: Cost) -> float:
-    return math.inf if cost.worst_case is None else cost.worst_case
 
 
 def _has_waves(summands: list[Bound]) -> bool:
@@ -139,7 +134,7 @@ class MetricSearch(Findings):
         known = self._answers.get(initial)
         if known and _has_waves(summands) and not any(summand.value.has_hazards for summand in summands):
             cost = finite_cost(summands, prover.plan.context_at(0), self._session.names, initial)
-            if known.is_finite and _worst(cost) <= _worst(known.cost):
+            if known.is_finite and worst(cost) <= worst(known.cost):
                 self._answers[initial] = Answer(cost, ANGLES)
 
     def _race(self, allowance: float) -> None:

@@ -98,3 +98,16 @@ def test_a_long_table_over_bits_and_the_state_becomes_its_largest_value():
 def test_a_loop_that_only_ends_from_the_zero_start_has_its_exact_figure():
     (cost,) = figures("bit b = 1; while (b) { TICK; b = measure q[0]; }")
     assert (cost.status, cost.initial, cost.expression) == ("exact", "zero", "1")
+
+
+def test_a_loop_covers_the_start_states_that_its_total_does():
+    # It would hang if q[0] were 1. With q[0] at 0 it flips q[1], which is 1 within two rounds.
+    loop = "bit a = 0; while (!a) { TICK; x q[1]; cx q[0], q[1]; a = measure q[1]; }"
+    (cost,) = figures(f"reset q[0]; measure q[1]; {loop}")
+    assert (cost.initial, cost.worst_case) == ("any", 2)
+
+
+def test_an_enclosure_does_not_replace_a_bound_that_is_as_low():
+    # Both values are odd, but too far apart for the test to be followed backwards.
+    cost = cost_of("uint[32] v = 1073741825; if (flip(c)) v = 4294967295; if (v % 2 == 1) { TICK; }")
+    assert (cost.worst_case, cost.at_least) == (1, pytest.approx(1))

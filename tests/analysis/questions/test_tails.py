@@ -95,3 +95,11 @@ def test_survival_and_shares():
     (loop,) = report.loops
     assert loop.survival == tuple((n, 2.0**-n) for n in range(11))
     assert (loop.metrics["ticks"].expression, loop.shares["ticks"]) == ("2", 1)
+
+
+def test_a_loop_that_holds_a_counted_loop_gets_the_least_cap():
+    inner = "int k = 0; while (k < i) { TICK; if (bias(c)) k += 1; }"
+    body = f"reset q; int i = 1; while (i <= 6) {{ {inner} if (flip(c)) i += 1; }}"
+    # It goes on after n rounds if they hold at most 5 heads.
+    least = next(n for n in range(99) if sum(math.comb(n, heads) for heads in range(6)) <= 2**n / 10)
+    assert cap_of(body, "0.9") == least
