@@ -106,7 +106,12 @@ def _model(encoding: Encoding, solver: Any) -> list[Exact] | None:
     solver.add_assertion(solver.environment.formula_manager.And(encoding.assertions))
     if not solver.solve():
         return None
-    values = [solver.get_value(symbol).simplify().constant_value() for symbol in encoding.symbols.values()]
+    symbols = encoding.symbols.values()
+    if hasattr(solver, "z3"):
+        # pySMT takes longer to turn z3's values into formulas than z3 takes to find them.
+        model, convert = solver.z3.model(), solver.converter.convert
+        return encoding.decode([fmpq(model.eval(convert(symbol), True).as_string()) for symbol in symbols])
+    values = [solver.get_value(symbol).simplify().constant_value() for symbol in symbols]
     return encoding.decode([fmpq(int(value.numerator), int(value.denominator)) for value in values])
 
 
