@@ -13,6 +13,7 @@ MAX_LOAD = 150
 _MAX_LOAD_TO_DECIDE = 30_000
 _FEW_UNKNOWNS = 40
 _MAX_SHORT_LOAD = 5000
+_MAX_LOAD_WITH_LIMITS = 6000
 _MAX_SCALED_WITH_POWERS = 100
 """Columns. Over more, numbers this long can hold a backend up for minutes, so HiGHS may as well fail."""
 _BITS_OF_A_DOUBLE = 53
@@ -105,6 +106,13 @@ def _alone(system: System, ask: Ask) -> Optimum | None:
     return None if model is None else Optimum(model[: len(system.names)], query)
 
 
+def _counts_far(system: System, work: int) -> bool:
+    """Whether a limit is beyond the integers that doubles hold, in a system that takes a backend a second."""
+    numbers = (value for row in system.rows for value in row.coefficients.values())
+    is_quick = not system.delicate and work <= _MAX_LOAD_WITH_LIMITS
+    return is_quick and any(absolute(value) > 1 << _BITS_OF_A_DOUBLE for value in numbers)
+
+
 def minimise(system: System, ask: Ask) -> Optimum | None:
     """The values satisfy the system exactly. None if none were found."""
     work = load(system)
@@ -122,5 +130,5 @@ def minimise(system: System, ask: Ask) -> Optimum | None:
     if found := (small and _alone(system, ask)) or _on_chosen_columns(system, ask):
         return found
     # HiGHS may refuse a system only because doubles cannot hold its numbers.
-    is_doubtful = is_short and not small and system.extent()[1] > _BITS_OF_A_DOUBLE
-    return _alone(system, ask) if is_doubtful and ask(system) is not None else None
+    is_doubtful = system.extent()[1] > _BITS_OF_A_DOUBLE if is_short else _counts_far(system, work)
+    return _alone(system, ask) if is_doubtful and not small and ask(system) is not None else None
