@@ -1,9 +1,8 @@
 import math
+import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from qasm_cost.analysis.options import Options
 from qasm_cost.analysis.results import Cost
@@ -46,11 +45,13 @@ def test_claims(given_cost, expected):
     assert phrases.claim("ticks", given_cost, ("q[0]", "q[1]")) == expected
 
 
-@settings(derandomize=True, max_examples=200, deadline=None)
-@given(st.fractions(min_value=0, max_value=10**6, max_denominator=10**9), st.integers(-30, 30))
-def test_a_shortened_number_is_never_below_the_true_one(mantissa, exponent):
-    true = mantissa * Fraction(10) ** exponent
-    assert true <= Fraction(phrases.worst_case(number(str(true)))) <= true * Fraction(100002, 100000)
+def test_a_shortened_number_is_never_below_the_true_one():
+    rng = random.Random(0)
+    edges = [Fraction(0), Fraction(1), Fraction(999_999), Fraction(9_999_999, 10**7), Fraction(10**6)]
+    others = [Fraction(rng.randrange(10**6), rng.randint(1, 10 ** rng.randrange(10))) for _ in range(150)]
+    for mantissa in edges * 10 + others:
+        true = mantissa * Fraction(10) ** rng.randint(-30, 30)
+        assert true <= Fraction(phrases.worst_case(number(str(true)))) <= true * Fraction(100002, 100000)
 
 
 def test_a_hair_above_a_round_number_is_rounded_up():

@@ -2,6 +2,7 @@
 
 import json
 import random
+from importlib.util import find_spec
 
 import pytest
 from qiskit import QuantumCircuit, transpile
@@ -11,6 +12,7 @@ import qasm_cost
 from tests.differential import snapshots
 
 WIDTH = 5
+needs_snapshots = pytest.mark.skipif(not find_spec("qiskit_ibm_runtime"), reason="needs the extra `dev`")
 
 
 @pytest.fixture(scope="module", params=["cz", "ecr"])
@@ -57,6 +59,7 @@ def value(entries, name):
 
 
 # Their two-qubit gates are cz, ecr and cx.
+@needs_snapshots
 @pytest.mark.parametrize("name", ["fez", "sherbrooke", "manila"])
 def test_a_retry_loop_on_a_snapshot(name):
     path = snapshots.properties_of(name)
@@ -71,6 +74,7 @@ def test_a_retry_loop_on_a_snapshot(name):
     assert time > rounds * (600 + value(qubit, "readout_length")) + 600
 
 
+@needs_snapshots
 def test_a_snapshot_without_readout_lengths_gives_rounds_but_no_time():
     path = snapshots.properties_of("almaden")
     circuit = snapshots.retry_loop(path)
