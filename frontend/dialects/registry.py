@@ -10,7 +10,7 @@ from qasm_cost.frontend.syntax.markers import VERSION, separate
 _IBM_NAME = r"(?:(?:measure|reset)_[0-9]+|measure_reset(?:_[0-9]+)?)"
 _TYPE = r"(?:bit|bool|u?int|float|angle|complex|duration|stretch|array|qubit)"
 _SIGNS = {
-    "cudaq": r"@\w+[ \t(][^;\n]*;",
+    "cudaq": r"@\w+[\s(]",
     "quantinuum": r"""["'](?:hqslib1(?:_dev)?|oqclib1)\.inc|\b(?:U1q|Rz|R?ZZ|Rxxyyzz)\b|[\w\]]\s*=(?!=)"""
     r"|(?<=[(*/+ -])(?!pi\b)[A-Za-z_]\w*+(?=(?!\s*\()[^;\n]{0,200}\*pi\b)",
     "ibm": rf"\b{_IBM_NAME}(?=\s+[$\w]|\s*\([^;()]*\)\s*[$\w])",

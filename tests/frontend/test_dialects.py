@@ -159,10 +159,17 @@ def test_cuda_q_calls_gates_with_an_at_sign_and_measures_in_them():
     text = """OPENQASM 2.0; gate flip(t) a, b { rx(t) b; creg c[1]; measure a -> c[0]; if (c == 1) z b; }
     qreg q[2]; creg out[1];
     @__flip(pi) q[0], q[1]; // ; h q;
-    @other q[0];
+    @other remark
     flip(pi) q[1], q[0];"""
     assert run(lower(text, ""), [1, 0]).gates == [("rx", 1), ("z", 1), ("rx", 0)]
     assert errors(text.replace("-> c[0]", "-> out[0]"), "")[0].code == "misplaced"
+
+
+@pytest.mark.parametrize("calls", ["@x q[0]; @cz q[0], q[1];\n", "x q[0];\n@cz q[0],\nq[1];"])
+def test_no_call_with_an_at_sign_is_skipped(calls):
+    text = f'OPENQASM 2.0; include "qelib1.inc"; qreg q[2];\n{calls} h q[1];'
+    assert run(lower(text, "")).gates == [("x", 0), ("cz", 0, 1), ("h", 1)]
+    assert errors(text.replace("cz", "undefined"), "")[0].code == "unknown-gate"
 
 
 def test_keywords_as_names_and_loose_declarations_of_braket_and_the_qdk():
