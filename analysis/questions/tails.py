@@ -106,9 +106,11 @@ class Tails(Protocol):
 
 class Tail:
     def __init__(self, session: Session, prover: Prover, site: Site) -> None:
+        """Raises TooLargeError if the prover's domain does not cover every entry of the loop."""
         self._prover, self._site = prover, site
         loop, plan = site.loop, session.plan
-
+        if site.pieces:
+            prover.domain.as_pauli_sums(ZERO, loop.entry)
         self._charges = session.inventory.rounds(loop)
         self._cycle = plan.nest.cycles.get(loop.header) if loop.header in plan.nodes else None
         self._starts = [

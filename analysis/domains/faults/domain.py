@@ -5,6 +5,7 @@ from copy import copy
 from functools import cache, partial
 from typing import Literal
 
+import networkx as nx
 from flint import arb
 
 from qasm_cost.analysis.domains.faults.checks import Checks
@@ -77,6 +78,14 @@ def _mixed(bias: Real, parts: tuple[Diagram, ...]) -> Diagram:
     return leaf(total)
 
 
+def _not_followed(plan: Plan) -> set[int]:
+    """The blocks that a run can reach past an unsupported statement, with values that no followed run has."""
+    if not plan.unsupported:
+        return set()
+    graph: nx.DiGraph[int] = nx.DiGraph(dict(plan.fused.successors))
+    return {block for layer in nx.bfs_layers(graph, sorted(plan.unsupported)) for block in layer}
+
+
 def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[Plan, CoinDomain]:
     """Raises TooLargeError where the program is not of this kind."""
     checks = Checks()
@@ -85,7 +94,7 @@ def with_faults_followed(plan: Plan, initial: Literal["any", "zero"]) -> tuple[P
         plan.slices = {block: as_coins(part, fair) for block, part in plan.slices.items()}
     explorer = Explorer(plan, plan.free_qubits if initial == "any" else [], checks.watch)
     sites, hidden = merged(explorer.nodes), explorer.hidden_at
-    single = {block for block in hidden if len(sites.get((block, ARRIVAL), ())) == 1}
+    single = {block for block in hidden if len(sites.get((block, ARRIVAL), ())) == 1} - _not_followed(plan)
     loops = {loop.entry: loop for loop in plan.program.loops}
 
     @cache

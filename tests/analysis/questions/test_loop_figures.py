@@ -111,3 +111,15 @@ def test_an_enclosure_does_not_replace_a_bound_that_is_as_low():
     # Both values are odd, but too far apart for the test to be followed backwards.
     cost = cost_of("uint[32] v = 1073741825; if (flip(c)) v = 4294967295; if (v % 2 == 1) { TICK; }")
     assert (cost.worst_case, cost.at_least) == (1, pytest.approx(1))
+
+
+@pytest.mark.parametrize("guard", ["", "if (flip(c))"])
+def test_fault_following_claims_nothing_past_an_unsupported_statement(guard):
+    # If b is 1, a round needs two heads, so the loop takes 4 rounds and not 2.
+    loop = "bit ok = 0; while (!ok) { TICK; ok = flip(c); if (b && ok) ok = flip(c); }"
+    body = f"defcal probe u -> bit {{ }} reset q; bit b = 0; {guard} b = probe q[0]; {loop}"
+    reports = [outcome_of(body, confidence=Fraction(9, 10), domain=d).report for d in ("faults", "auto")]
+    found = [
+        (each.loops[0].metrics["ticks"].worst_case, each.loops[0].rounds_for_confidence) for each in reports
+    ]
+    assert found == [(None, None), (4, math.ceil(math.log(0.1) / math.log(3 / 4)))]

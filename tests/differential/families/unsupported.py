@@ -23,7 +23,9 @@ _DEFINITIONS = {
 
 
 def generate(rng):
-    return Writer(rng).case()._replace(has_wide_counter=True)
+    case = Writer(rng).case()._replace(has_wide_counter=True)
+    # These domains follow only the runs that arrive, and some arrive past such a statement.
+    return case._replace(rival=rng.choice([{}, {"domain": "faults"}, {"domain": "subspace"}]))
 
 
 class Writer(ProgramWriter):
