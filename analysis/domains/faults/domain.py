@@ -82,7 +82,9 @@ def _not_followed(plan: Plan) -> set[int]:
     """The blocks that a run can reach past an unsupported statement, with values that no followed run has."""
     if not plan.unsupported:
         return set()
-    graph: nx.DiGraph[int] = nx.DiGraph(dict(plan.fused.successors))
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(plan.unsupported)
+    graph.add_edges_from((block, to) for block, targets in plan.fused.successors.items() for to in targets)
     return {block for layer in nx.bfs_layers(graph, sorted(plan.unsupported)) for block in layer}
 
 
