@@ -17,6 +17,8 @@ _MAX_LOAD_WITH_LIMITS = 6000
 _MAX_SCALED_WITH_POWERS = 100
 """Columns. Over more, numbers this long can hold a backend up for minutes, so HiGHS may as well fail."""
 _BITS_OF_A_DOUBLE = 53
+_BITS_THAT_HIGHS_SEES = 36
+"""It takes an entry below 1e-12 for 0."""
 _WORK_PER_LOAD = 20
 _PRIORITY = 1 << 48
 
@@ -130,5 +132,5 @@ def minimise(system: System, ask: Ask) -> Optimum | None:
     if found := (small and _alone(system, ask)) or _on_chosen_columns(system, ask):
         return found
     # HiGHS may refuse a system only because doubles cannot hold its numbers.
-    is_doubtful = system.extent()[1] > _BITS_OF_A_DOUBLE if is_short else _counts_far(system, work)
+    is_doubtful = system.extent()[1] > _BITS_THAT_HIGHS_SEES if is_short else _counts_far(system, work)
     return _alone(system, ask) if is_doubtful and not small and ask(system) is not None else None

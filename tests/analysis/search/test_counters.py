@@ -210,3 +210,9 @@ def test_a_limit_that_is_too_large_for_doubles(shots):
     inner = "int k = 0; while (k < n) { TICK; if (flip(c)) k += 1; }"
     cost = cost_of(f"input int n; int i = 0; while (i < {shots}) {{ {inner} i += 1; }}")
     assert (cost.status, value_of(cost, n=3)) == ("exact", shots * 3 * 2)
+
+
+def test_a_chance_that_is_too_small_for_highs():
+    toss = "reset w; h w; bit[44] b = measure w; if (b == 0) k += 1;"
+    cost = cost_of(f"qubit[44] w; input int n; int k = 0; while (k < n) {{ TICK; {toss} }}")
+    assert (cost.status, value_of(cost, n=3)) == ("exact", 3 * 2**44)
