@@ -113,6 +113,7 @@ class _Walk:
 
     def measure(self, qubit: int) -> bool:
         """Returns whether the outcome is fair."""
+        spend(len(self.facts) // 60)  # Powers of 2 have only 61 hashes.
         bit = 1 << qubit
         is_fair = False
         if self.turned & bit:

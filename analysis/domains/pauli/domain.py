@@ -5,9 +5,10 @@ terms. So the work follows the light cone of the measurements that steer control
 """
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Literal
 
-from flint import arb, fmpq
+from flint import arb, ctx, fmpq
 
 from qasm_cost.analysis.domains.base import Observable, PullStatement, grouped
 from qasm_cost.analysis.domains.lengths import shortened
@@ -98,11 +99,17 @@ def _through_phase(phase: Phase, word: int) -> _Image:
     for condition, turn in zip(phase.conditions, turns, strict=True):
         letter = LETTERS[condition.axis] << 2 * condition.qubit
         subsets += [(change | letter, (total + turn + 2 * condition.bit) % 4) for change, total in subsets]
-    weight = fmpq(2, len(subsets))
-    real, imag = (numbers.cosine(phase.angle) - 1) * weight, numbers.sine(phase.angle) * weight
+    real, imag = _shares(phase.angle, len(subsets), ctx.prec)
     by_turns = (real, -imag, -real, imag)
     factors = [(change, by_turns[total] if change else real + 1) for change, total in subsets]
     return [(change, None if numbers.same(factor, ONE) else factor) for change, factor in factors if factor]
+
+
+@lru_cache(maxsize=256)
+def _shares(angle: Angle, terms: int, precision: int) -> tuple[Real, Real]:
+    """The parts of 2 (w - 1) / terms, at the working precision. A wide circuit has few angles."""
+    weight = fmpq(2, terms)
+    return (numbers.cosine(angle) - 1) * weight, numbers.sine(angle) * weight
 
 
 class PauliDomain:
