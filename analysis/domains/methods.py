@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Literal, NamedTuple, get_args
 
 from qasm_cost.analysis.domains.base import Domain
+from qasm_cost.analysis.domains.forward.domain import ForwardDomain
 from qasm_cost.analysis.domains.pauli.domain import PauliDomain
 from qasm_cost.analysis.plan.build import Plan
 from qasm_cost.analysis.plan.outcomes import with_free_outcomes
@@ -74,8 +75,6 @@ def prepare(plan: Plan, method: Method) -> tuple[Plan, Domain]:
 
         return plan, AngleDomain(plan)
     if method.domain in ("forward", "faultless", "priced"):
-        from qasm_cost.analysis.domains.forward.domain import ForwardDomain
-
         return plan, ForwardDomain(
             plan, is_faultless=method.domain == "faultless", prices_all=method.domain == "priced"
         )

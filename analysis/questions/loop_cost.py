@@ -158,7 +158,7 @@ class LoopCosts:
 def _says_more(rival: Cost, enclosure: Cost, total: Cost) -> bool:
     """Whether it covers the total's start states where forward runs do not, or else is as low."""
     if rival.initial != enclosure.initial:
-        return enclosure.initial != total.initial == rival.initial == "any"
+        return rival.initial == total.initial == "any"
     return worst(rival) <= worst(enclosure)
 
 
